@@ -1,12 +1,16 @@
-"""The one way the engine's inner loops are compiled."""
+"""The one way the engine's inner loops are compiled, and where the machine code is kept."""
 
 import functools
+import hashlib
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from pathlib import Path
+from typing import Any, Self, TypeVar, cast
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from smp.locations import PACKAGE, private_cache
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -26,7 +30,7 @@ def kernel(loop: _Loop) -> _Loop:
     Never `parallel=True`, which can abort the process when two threads enter a kernel.
     """
     if not numba.config.DISABLE_JIT:
-        return cast(_Loop, numba.njit(cache=True, nogil=True, error_model="numpy")(loop))
+        return cast(_Loop, _compile(loop))
 
     # Compiled code wraps hashes round and takes log(0) in silence; match that.
     @functools.wraps(loop)
@@ -35,6 +39,58 @@ def kernel(loop: _Loop) -> _Loop:
             return loop(*arguments)
 
     return cast(_Loop, interpreted)
+
+
+def _compile(loop: Callable[..., Any]) -> Any:
+    # Numba reads this setting as it decorates. Other users of Numba in the process keep theirs.
+    theirs = numba.config.CACHE_LOCATOR_CLASSES
+    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{_CacheLocator.__name__}"
+    try:
+        return numba.njit(cache=cache_folder() is not None, nogil=True, error_model="numpy")(loop)
+    finally:
+        numba.config.CACHE_LOCATOR_CLASSES = theirs
+
+
+def kernel_sources() -> list[bytes]:
+    """The text of every file that defines a kernel."""
+    sources = (path.read_bytes() for path in sorted(PACKAGE.rglob("*.py")))
+    return [source for source in sources if b"\n@kernel" in source]
+
+
+@functools.cache
+def cache_folder() -> Path | None:
+    """Where compiled kernels are kept. With None, each process compiles them afresh.
+
+    Numba watches only a kernel's own file, and would go on using the old code of a kernel that it
+    calls in another. So the folder is named after all of them.
+    """
+    digest = hashlib.sha256(f"{numba.__version__} {np.__version__}".encode())
+    digest.update(b"".join(kernel_sources()))
+    return private_cache(f"kernels-{digest.hexdigest()[:16]}")
+
+
+class _CacheLocator:
+    """Numba's protocol for placing a kernel's files. Its own locators write beside the source."""
+
+    def __init__(self, module: str, source_file: str) -> None:
+        self._module, self._py_file = module, source_file
+
+    @classmethod
+    def from_function(cls, loop: Callable[..., Any], source_file: str) -> Self:
+        return cls(loop.__module__, source_file)
+
+    def get_cache_path(self) -> str:
+        return str(cache_folder())
+
+    def ensure_cache_path(self) -> None:
+        # The user may have emptied their caches while the app runs.
+        Path(self.get_cache_path()).mkdir(mode=0o700, parents=True, exist_ok=True)
+
+    def get_source_stamp(self) -> str:
+        return Path(self.get_cache_path()).name
+
+    def get_disambiguator(self) -> str:
+        return self._module
 
 
 @kernel
