@@ -6,6 +6,9 @@
 Everything that is needed goes into the folder .venv beside this file.
 """
 
+# So that an older Python gets as far as being told that it is too old.
+from __future__ import annotations
+
 import hashlib
 import os
 import shutil
@@ -17,29 +20,45 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+# tests/conftest.py makes the groups. A later `-n 0` runs everything in one process.
+TWO_WORKERS = ("--numprocesses=logical", "--maxprocesses=2", "--dist=loadgroup")
 
 
-def run_module(*arguments: str) -> int:
-    return subprocess.call([str(PYTHON), "-m", *arguments], cwd=ROOT)
+def run_module(*arguments: str, folder: Path | None = ROOT) -> int:
+    return subprocess.call([str(PYTHON), "-P", "-m", *arguments], cwd=folder)
 
 
-def install(extras: str) -> None:
-    """Install the project, unless this very list of requirements has been installed before."""
+def install(*extras: str) -> None:
+    """Install the project with these extras, unless the same requirements are there already."""
     wanted = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "requirements.txt"))
-    digest = hashlib.sha256(wanted + os.fsencode(ROOT) + extras.encode()).hexdigest()
-    stamp = ENVIRONMENT / f"installed-{digest[:16]}"
-    if stamp.exists() and PYTHON.exists():
+    digest = hashlib.sha256(wanted + os.fsencode(ROOT)).hexdigest()[:16]
+    stamps = [ENVIRONMENT / f"installed-{digest}-{part}" for part in ("app", *extras)]
+    if PYTHON.exists() and all(stamp.exists() for stamp in stamps):
         return
     print("Installing what SMP needs into .venv. This takes a minute or two, once.", flush=True)
-    if not PYTHON.exists():
-        venv.create(ENVIRONMENT, clear=True, symlinks=os.name != "nt")
-    if not pip_install("--editable", f".{extras}"):
+    try:
+        if not PYTHON.exists():
+            venv.create(ENVIRONMENT, clear=True, symlinks=os.name != "nt")
+    except OSError as error:
+        sys.exit(f"{ENVIRONMENT} cannot be made: {error.strerror}. See docs/install.md.")
+    if not pip_install("--editable", f".[{','.join(extras)}]" if extras else "."):
         sys.exit("The installation failed; the lines above say why.")
-    stamp.touch()
+    link_by_relative_path()
+    for stamp in stamps:
+        stamp.touch()
+
+
+def link_by_relative_path() -> None:
+    """Python 3.11 reads a .pth file in the locale's encoding, which may garble a full path."""
+    for link in ENVIRONMENT.glob("*/**/site-packages/*_smp.pth"):
+        link.write_text(os.path.relpath(ROOT, link.parent), encoding="ascii")
 
 
 def pip_install(*arguments: str) -> bool:
     command = ["install", "--quiet", "--disable-pip-version-check", *arguments]
+    if not sys.dont_write_bytecode:
+        # Python compiles the few modules that are used as it imports them.
+        command.append("--no-compile")
     if any(PYTHON.parent.glob("pip*")) or run_module("ensurepip", "--default-pip") == 0:
         return run_module("pip", *command) == 0
     # Debian and Ubuntu ship Python without ensurepip, but their own pip can fill an environment.
@@ -54,12 +73,13 @@ def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("SMP needs Python 3.11 or later.")
     if arguments[:1] != ["test"]:
-        install("")
-        return run_module("smp", "app", *arguments)
-    install("[test]")
+        install()
+        # From the user's own folder, which is where the paths among the options begin.
+        return run_module("smp", "app", *arguments, folder=None)
+    install("test")
     if not shutil.which("chromium") and run_module("playwright", "install", "chromium"):
         print("Chromium could not be installed, so the browser tests cannot run.", file=sys.stderr)
-    return run_module("pytest", *arguments[1:])
+    return run_module("pytest", *TWO_WORKERS, *arguments[1:])
 
 
 if __name__ == "__main__":
