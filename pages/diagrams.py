@@ -1,6 +1,7 @@
 """Diagrams: a workbench for algebraic decision diagrams."""
 
+from smp.ui.diagrams.view import VIEW
 from smp.ui.diagrams.workbench import show_workbench
-from smp.ui.page import begin_page
+from smp.ui.frame import show_page
 
-show_workbench(*begin_page("Diagrams", model_heading=False))
+show_page(VIEW, show_workbench)

@@ -1,53 +1,7 @@
 """Explore: one run of one model: its clusters, picture, error and bias-variance curve."""
 
-import streamlit as st
+from smp.ui.explore.layout import show_explore
+from smp.ui.explore.view import VIEW
+from smp.ui.frame import show_page
 
-from smp.ui import runs
-from smp.ui.cluster_panels import show_cluster_function, show_cluster_graph, show_messages
-from smp.ui.curve_panel import chosen_axis, show_curve
-from smp.ui.curve_work import plan_curve
-from smp.ui.figures import let_the_top_paint
-from smp.ui.page import begin_page
-from smp.ui.picture import show_picture
-from smp.ui.result_panels import show_marginals, show_summary
-from smp.ui.text import plain
-
-visitor, status = begin_page("Explore")
-plan = plan_curve(visitor.choice.model, visitor.settings, chosen_axis())
-runs.stop_outdated(visitor, plan)
-result = runs.current_result(visitor, status)
-if result is None:
-    st.stop()
-
-graph_column, diagram_column = st.columns([2, 3], gap="medium")
-curve_column, summary_column = st.columns([3, 2], gap="medium")
-picture_row, messages_row, marginals_row = (st.container(gap="xsmall") for _ in range(3))
-
-lit: tuple[int, ...] = ()
-if result.graph.clusters:
-    with graph_column, st.container(gap="xsmall"):
-        cluster = show_cluster_graph(visitor, result)
-    with diagram_column, st.container(gap="xsmall"):
-        show_cluster_function(result, cluster)
-    with messages_row:
-        show_messages(result, cluster)
-    lit = result.graph.clusters[cluster]
-else:
-    graph_column.info("This run has no clusters to draw.")
-
-exact_job = runs.exact_job(visitor)
-baselines = runs.baseline_jobs(visitor, result)
-curve_job = runs.curve_job(visitor, plan)
-awaited = runs.still_running([exact_job, *baselines.values()])
-exact = exact_job.items[0].marginals if exact_job.items else None
-
-with summary_column, st.container(gap="xsmall"):
-    show_summary(result, exact_job, exact, baselines)
-with curve_column, st.container(gap="xsmall"):
-    show_curve(visitor, plan, curve_job, exact, awaited)
-with picture_row:
-    show_picture(visitor, result.marginals, exact, lit, result.samples, "picture")
-let_the_top_paint((result.model.digest, result.settings))
-with marginals_row:
-    show_marginals(result, exact)
-    st.caption(plain(" ".join(result.notes)))
+show_page(VIEW, show_explore, model_heading=True)

@@ -1,7 +1,7 @@
 """Trade-offs: how bias, variance and cost move with i, k and ε."""
 
-from smp.ui.page import begin_page
-from smp.ui.tradeoffs.views import show_views
+from smp.ui.frame import show_page
+from smp.ui.tradeoffs.tabs import show_tabs
+from smp.ui.tradeoffs.view import VIEW
 
-visitor, _ = begin_page("Trade-offs")
-show_views(visitor)
+show_page(VIEW, show_tabs, model_heading=True)

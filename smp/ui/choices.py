@@ -2,12 +2,15 @@
 
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import streamlit as st
 
 from smp.budget import Budget
 from smp.compiled import Floats
+from smp.course.scene import Upload, digest_of
+from smp.errors import InputError
 from smp.formats import (
     Channel,
     File,
@@ -34,7 +37,7 @@ class ModelChoice:
     title: str
     description: str = ""
     sample: str | None = None
-    recipe: Recipe | None = None
+    source: Recipe | Upload | None = None
     exact: Marginals | None = None
     exact_file: str | None = None
     log10_z: float | None = None  # from a PR file
@@ -91,15 +94,46 @@ def from_sample(name: str) -> ModelChoice:
 
 
 def from_recipe(recipe: Recipe) -> ModelChoice:
+    for name, sample in sample_models().items():
+        if sample.recipe == recipe:
+            return from_sample(name)
     model = recipe.build()
-    return ModelChoice(model, model.name, f"Generated with seed {recipe.seed}.", recipe=recipe)
+    return ModelChoice(model, model.name, f"Generated with seed {recipe.seed}.", source=recipe)
 
 
 def from_upload(files: Sequence[File], channel: Channel) -> ModelChoice:
-    model, roles = sort_files(files, channel)
-    choice = ModelChoice(model, roles[MODEL].name, _describe_channel(model))
+    choice, roles = _read_model(files, channel)
     if EVIDENCE in roles:
         choice = choice.with_evidence(*roles[EVIDENCE])
+    return _with_references(choice, roles)
+
+
+def from_linked_upload(
+    files: Sequence[File], upload: Upload, evidence: Mapping[int, int] | None
+) -> ModelChoice:
+    """The files must hold the link's model. The link's evidence counts, and not theirs."""
+    choice, roles = _read_model(files, upload.channel or Channel())
+    upload.check(choice.model, choice.title)
+    if evidence is not None:
+        # Evidence that does not fit is reported with the link's other faults.
+        with suppress(InputError):
+            choice = choice.with_observations(evidence)
+    return _with_references(choice, roles)
+
+
+def from_stored(upload: Upload, model: Model, exact: Marginals | None) -> ModelChoice:
+    """An upload that a notebook has kept."""
+    return ModelChoice(model, upload.name, _describe_channel(model), source=upload, exact=exact)
+
+
+def _read_model(files: Sequence[File], channel: Channel) -> tuple[ModelChoice, dict[str, File]]:
+    model, roles = sort_files(files, channel)
+    name, sent = roles[MODEL].name, _describe_channel(model)
+    upload = Upload(name, digest_of(model), channel if sent else None)
+    return ModelChoice(model, name, sent, source=upload), roles
+
+
+def _with_references(choice: ModelChoice, roles: Mapping[str, File]) -> ModelChoice:
     for role in (MARGINALS, LOG10_Z):
         if role in roles:
             choice = choice.with_reference(*roles[role])

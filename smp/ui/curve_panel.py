@@ -12,19 +12,17 @@ from smp.experiments.sweeps import KNOBS
 from smp.ui.choices import Marginals
 from smp.ui.curve_work import CurvePlan, Skipped
 from smp.ui.figures import show_live_figure
+from smp.ui.headings import panel_heading
 from smp.ui.jobs import Job
-from smp.ui.page import panel_heading
+from smp.ui.scenes import Option
 from smp.ui.state import Visitor
 from smp.ui.text import plain
 
-_AXIS_KEY = "curve-axis"
+AXIS = Option("curve", "curve-axis", {vary: vary for vary in SYMBOLS})
+
 _REDRAW_SECONDS = 0.5
 _FIRST_POINTS_SECONDS = 0.1
 _HEIGHT = 210
-
-
-def chosen_axis() -> str:
-    return st.session_state.get(_AXIS_KEY, "i")
 
 
 def show_curve(
@@ -36,15 +34,10 @@ def show_curve(
 ) -> None:
     """`awaited` are jobs that the page was drawn without: it is redrawn when one of them ends."""
     with panel_heading("Bias and variance", "curve"):
-        st.segmented_control(
+        AXIS.ask_in_a_row(
             "Curve against",
-            list(SYMBOLS),
-            default="i",
-            required=True,
             format_func=lambda vary: f"against {SYMBOLS[vary]}",
             label_visibility="collapsed",
-            key=_AXIS_KEY,
-            persist_state="session",
         )
     running = not job.wait(0.0 if job.items else _FIRST_POINTS_SECONDS)
     unfinished = [*awaited, job] if running else awaited

@@ -19,23 +19,31 @@ EXTRAS_LABEL = "Evidence and exact marginals"
 
 
 def show_model_picker(visitor: Visitor) -> None:
-    pickers = {"Sample": _pick_sample, "Generate": _generate, "Upload": _upload_model}
     with st.container(gap="xsmall"):
-        source = st.segmented_control(
-            "Model",
-            list(pickers),
-            default="Sample",
-            required=True,
-            label_visibility="collapsed",
-            width="stretch",
-            wrap=False,
-            key="model-source",
-            persist_state="session",
-        )
-        with st.container(gap="xsmall"):
-            pickers[source](visitor)
-        with st.expander(EXTRAS_LABEL, type="compact"):
-            _upload_extras(visitor)
+        if visitor.may_change("model"):
+            _ask_model(visitor)
+        elif "model" not in visitor.hidden:
+            st.caption(f"{plain(visitor.choice.title)}. **Locked by the link.**")
+        if "evidence" not in visitor.hidden:
+            with st.expander(EXTRAS_LABEL, type="compact"):
+                _upload_extras(visitor)
+
+
+def _ask_model(visitor: Visitor) -> None:
+    pickers = {"Sample": _pick_sample, "Generate": _generate, "Upload": _upload_model}
+    source = st.segmented_control(
+        "Model",
+        list(pickers),
+        default="Sample",
+        required=True,
+        label_visibility="collapsed",
+        width="stretch",
+        wrap=False,
+        key="model-source",
+        persist_state="session",
+    )
+    with st.container(gap="xsmall"):
+        pickers[source](visitor)
 
 
 def _adopt(
@@ -87,9 +95,9 @@ def _generate(visitor: Visitor) -> None:
         submitted = st.form_submit_button("Generate model", type="primary", width="stretch")
     if submitted:
         _adopt(visitor, lambda: from_recipe(Recipe(name, options, seed)))
-    if visitor.choice.recipe is not None and visitor.choice.sample is None:
+    if isinstance(recipe := visitor.choice.source, Recipe) and visitor.choice.sample is None:
         with st.expander("As a command", type="compact"):
-            st.code(f"{visitor.choice.recipe.command()} -o model.uai", "text", wrap_lines=True)
+            st.code(f"{recipe.command()} -o model.uai", "text", wrap_lines=True)
 
 
 _MODEL_SEED = Option("seed", "Model seed", "Another seed makes another model.", int, 0, 0, 2**31)
@@ -152,12 +160,14 @@ def _upload_model(visitor: Visitor) -> None:
 
 def _upload_extras(visitor: Visitor) -> None:
     choice = visitor.choice
-    _upload(visitor, "Evidence (.evid, or name = state lines)", "evidence", choice.with_evidence)
+    if may_observe := visitor.may_change("evidence"):
+        label = "Evidence (.evid, or name = state lines)"
+        _upload(visitor, label, "evidence", choice.with_evidence)
     _upload(visitor, "Exact marginals (.MAR) or log₁₀ Z (.PR)", "marginals", choice.with_reference)
     original = choice.original
     if original is not None:
         evidence = "evidence set by hand" if choice.evidence_by_hand else choice.evidence_file
         used = filter(None, (evidence, choice.exact_file, choice.log10_z_file))
         st.caption(plain(f"Using {' and '.join(used)}."))
-        if st.button("Remove", icon=":material/close:"):
+        if may_observe and st.button("Remove", icon=":material/close:"):
             _adopt(visitor, lambda: original)

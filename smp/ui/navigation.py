@@ -6,18 +6,20 @@ from streamlit.navigation.page import StreamlitPage
 from smp.locations import APP_ROOT
 
 # By the name of the page's file, which is also its address.
-_TITLES = {
+TITLES = {
     "explore": "Explore",
     "messages": "Messages",
     "diagrams": "Diagrams",
     "tradeoffs": "Trade-offs",
+    "lessons": "Lessons",
+    "notebook": "Notebook",
 }
 
 
 def show_navigation() -> StreamlitPage:
     """Returns the page that the address asks for."""
     st.session_state["navigation-shown"] = True
-    return st.navigation([_page(name) for name in _TITLES], position="top")
+    return st.navigation([_page(name) for name in TITLES], position="top")
 
 
 def switch_page(name: str) -> None:
@@ -35,6 +37,4 @@ def ensure_navigation() -> None:
 
 
 def _page(name: str) -> StreamlitPage:
-    return st.Page(
-        APP_ROOT / "pages" / f"{name}.py", title=_TITLES[name], default=name == "explore"
-    )
+    return st.Page(APP_ROOT / "pages" / f"{name}.py", title=TITLES[name], default=name == "explore")

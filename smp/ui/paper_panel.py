@@ -1,6 +1,7 @@
 """The paper's Figures 2 to 5 at classroom size, each one click away."""
 
 from functools import partial
+from itertools import product
 
 import streamlit as st
 
@@ -12,11 +13,17 @@ from smp.experiments.paper.measuring import Outcome
 from smp.generators import sample_models
 from smp.ui.figures import show_live_figure
 from smp.ui.jobs import Job
+from smp.ui.scenes import Option
 from smp.ui.state import Visitor
 from smp.ui.text import plain
 
+FIGURE = Option(
+    "figure",
+    "paper-figure",
+    {"none": None} | {f"{one[0]}-{one[1]}": one for one in product(FAMILY_TITLES, FIGURES)},
+)
+
 _SLOT = "paper"
-_CHOICE_KEY = "paper-figure"
 _REDRAW_SECONDS = 0.5
 _HEIGHT = 330
 
@@ -31,7 +38,7 @@ _CLAIMS = {
 
 def show_paper_experiments(visitor: Visitor) -> None:
     """It runs on the classroom samples, and leaves the visitor's model and settings alone."""
-    chosen = st.session_state.get(_CHOICE_KEY)
+    chosen = FIGURE.value
     menu, plot = st.columns([1, 2.2], gap="medium")
     with menu:
         _show_menu(chosen)
@@ -58,7 +65,7 @@ def _show_menu(chosen: tuple[str, int] | None) -> None:
                         type="primary" if chosen == (family, figure) else "secondary",
                         width="stretch",
                         on_click=st.session_state.__setitem__,
-                        args=(_CHOICE_KEY, (family, figure)),
+                        args=(FIGURE.key, (family, figure)),
                     )
 
 

@@ -12,9 +12,9 @@ from smp.notation import format_count
 from smp.ui.choices import Marginals
 from smp.ui.downloads import show_downloads
 from smp.ui.figures import show_figure
+from smp.ui.headings import panel_heading
 from smp.ui.jobs import Job
 from smp.ui.model_picker import EXTRAS_LABEL
-from smp.ui.page import panel_heading
 from smp.ui.runs import Estimate
 from smp.ui.state import current_visitor
 from smp.ui.text import plain

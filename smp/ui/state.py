@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import streamlit as st
 
+from smp.course.scene import SETTING_FIELDS
 from smp.errors import SMPError
 from smp.generators import sample_models
 from smp.inference import Settings
@@ -21,7 +23,8 @@ class Selection:
 
     graph: tuple[str, int | str]  # the model's digest and the i-bound
     cluster: int
-    shown: frozenset[int]
+    shown: frozenset[int]  # empty if it came from a link, and is yet to be checked
+    neighbour: int | None = None  # whose messages Explore shows
 
 
 @dataclass
@@ -35,26 +38,51 @@ class Visitor:
     previous: tuple[ModelChoice, Settings] | None = None
     # Part of the controls' keys: raising it makes them show values that were set from outside.
     revision: int = 0
+    # The controls that their link hides or locks, and what was wrong with it.
+    hidden: frozenset[str] = frozenset()
+    locked: frozenset[str] = frozenset()
+    link_problems: list[str] = field(default_factory=list)
+    openings: int = 0  # of links and notebook entries
     jobs: Jobs = field(default_factory=Jobs)
 
+    def may_change(self, control: str) -> bool:
+        return control not in self.hidden and control not in self.locked
+
     def choose(self, choice: ModelChoice, settings: Settings | None = None) -> None:
+        """Settings that the link fixes stay as they are."""
         self.previous = (self.choice, self.settings)
-        self.choice, self.settings = choice, settings or self.settings
+        self.choice, self.settings = choice, replace(settings or self.settings, **self._fixed())
         self.refusal = None
         self.revision += 1
 
     def adjust(self, settings: Settings) -> None:
         """Take the values that the controls show."""
+        settings = replace(settings, **self._fixed())
         if settings != self.settings:
             self.settings, self.refusal = settings, None
 
-    def choose_settings(self, settings: Settings) -> None:
-        """Set the settings from outside the controls, which show them from the next whole run."""
+    def choose_settings(self, settings: Settings) -> bool:
+        """Set the settings from outside the controls, which show them from the next whole run.
+
+        Refused if that would change one that the link fixes.
+        """
+        fixed = self._fixed()
+        if clashes := [
+            name
+            for name, attribute in SETTING_FIELDS.items()
+            if attribute in fixed and getattr(settings, attribute) != fixed[attribute]
+        ]:
+            self.refusal = f"That would change what your link fixes: {', '.join(clashes)}."
+            return False
         self.settings, self.refusal = settings, None
         self.revision += 1
+        return True
 
     def set_evidence(self, evidence: Mapping[int, int]) -> None:
         """Observe just these variables; or, if that is impossible, say so and change nothing."""
+        if not self.may_change("evidence"):
+            self.refusal = "Your link fixes the evidence."
+            return
         try:
             choice = self.choice.with_observations(evidence)
             problem_of(choice.model)
@@ -70,6 +98,13 @@ class Visitor:
         self.choose(*self.previous)
         self.previous, self.refusal = None, reason
         return True
+
+    def _fixed(self) -> dict[str, Any]:
+        return {
+            attribute: getattr(self.settings, attribute)
+            for name, attribute in SETTING_FIELDS.items()
+            if not self.may_change(name)
+        }
 
 
 def suggested_settings(sample: str, settings: Settings) -> Settings:

@@ -13,32 +13,46 @@ from smp.ui import runs
 from smp.ui.choices import problem_of
 from smp.ui.limits import MEMORY_LIMIT_MB, TIME_LIMIT_SECONDS
 from smp.ui.result_panels import show_marginals
+from smp.ui.scenes import Option
 from smp.ui.state import Visitor
 from smp.ui.text import plain
 
-_SECONDS = tuple(seconds for seconds in (1, 2, 5, 10, 20, 30) if seconds <= TIME_LIMIT_SECONDS)
+SECONDS = Option("seconds", "tune-seconds", {str(s): s for s in (5, 1, 2, 10, 20, 30)})
+
+_REQUEST_KEY = "tune-request"
 
 
 @dataclass(frozen=True)
 class _Request:
     digest: str
-    seconds: int
+    seconds: float
     seed: int
 
 
+def request_tuning(visitor: Visitor) -> None:
+    seconds = min(SECONDS.value, TIME_LIMIT_SECONDS)
+    request = _Request(visitor.choice.model.digest, seconds, visitor.settings.seed)
+    st.session_state[_REQUEST_KEY] = request
+
+
+def is_tuned(visitor: Visitor) -> bool:
+    request = st.session_state.get(_REQUEST_KEY)
+    return request is not None and request.digest == visitor.choice.model.digest
+
+
 def show_tuner(visitor: Visitor) -> None:
-    model, seed = visitor.choice.model, visitor.settings.seed
+    model = visitor.choice.model
     st.caption(
         "Given only a time, the tuner picks the method, the sampler, i, k and ε. "
         "It never looks at the exact answer."
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        seconds = st.select_slider("Seconds", _SECONDS, 5, key="tune-seconds", width=240)
-        if st.button("Tune for me", type="primary", key="tune"):
-            st.session_state["tune-request"] = _Request(model.digest, seconds, seed)
-    request = st.session_state.get("tune-request")
-    if request is None or request.digest != model.digest:
+        st.session_state.setdefault(SECONDS.key, SECONDS.value)
+        st.select_slider("Seconds", sorted(SECONDS.options.values()), key=SECONDS.key, width=240)
+        st.button("Tune for me", "tune", on_click=request_tuning, args=(visitor,), type="primary")
+    if not is_tuned(visitor):
         return
+    request = st.session_state[_REQUEST_KEY]
 
     def work(progress: Progress) -> list[Result]:
         problem, limit = problem_of(model), MEMORY_LIMIT_MB
@@ -66,7 +80,9 @@ def _show_choice(visitor: Visitor, result: Result) -> None:
             st.warning(plain(warning))
     if result.settings.method in ("smp", "ijgp"):
         settings = _for_the_controls(result.settings, visitor.settings)
-        st.button("Use these settings", on_click=visitor.choose_settings, args=(settings,))
+        if st.button("Use these settings"):
+            visitor.choose_settings(settings)
+            st.rerun()
     show_marginals(result, exact)
 
 

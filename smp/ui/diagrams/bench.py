@@ -14,6 +14,8 @@ from smp.representations.add.syntax import PlacedError, redeclared
 from smp.ui.diagrams.presets import OPENING_EPSILON, OPENING_PRESET, PRESETS
 from smp.ui.text import plain
 
+ACTIVITIES = ("Read", "Reduce", "Order", "Operate")
+
 _UNDO_STEPS = 8
 
 
@@ -102,8 +104,12 @@ class Bench:
     moved: str | None = None  # the variable that Up and Down move
 
     @property
+    def slots(self) -> dict[str, Slot]:
+        return {"f": self.f, "g": self.g}
+
+    @property
     def slot(self) -> Slot:
-        return self.f if self.editing == "f" else self.g
+        return self.slots[self.editing]
 
     def load(self, name: str | None) -> None:
         if name is None:
@@ -116,10 +122,13 @@ class Bench:
 
 
 def current_bench() -> Bench:
-    if "bench" not in st.session_state:
-        preset = PRESETS[OPENING_PRESET]
-        slots = (Slot(read_formulas(text), text) for text in (preset.f, preset.g))
-        st.session_state["bench"] = Bench(next(slots), next(slots))
+    return st.session_state.get("bench") or new_bench()
+
+
+def new_bench() -> Bench:
+    preset = PRESETS[OPENING_PRESET]
+    slots = (Slot(read_formulas(text), text) for text in (preset.f, preset.g))
+    st.session_state["bench"] = Bench(next(slots), next(slots))
     return st.session_state["bench"]
 
 

@@ -15,7 +15,7 @@ from smp.representations.add.syntax import format_weight, parse_variable, parse_
 from smp.ui import runs
 from smp.ui.diagrams.bench import Bench, Slot, bound, showing
 from smp.ui.diagrams.presets import PRESETS
-from smp.ui.page import panel_heading
+from smp.ui.headings import panel_heading
 from smp.ui.selection import select
 from smp.ui.state import Visitor
 from smp.ui.text import plain

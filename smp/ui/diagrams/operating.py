@@ -19,9 +19,11 @@ from smp.ui.figures import show_figure
 from smp.ui.function_view import show_three_ways
 from smp.ui.text import plain
 
+EPSILONS = (0.0, *(2.0**-n for n in (40, 30, 24, 20, *range(16, -1, -1))))
+SAMPLE_COUNTS = tuple(2**n for n in range(11))
+LARGEST_SEED = 10**9
+
 _HEIGHT = 230
-_EPSILONS = (0.0, *(2.0**-n for n in (40, 30, 24, 20, *range(16, -1, -1))))
-_SAMPLE_COUNTS = tuple(2**n for n in range(11))
 
 
 @dataclass(frozen=True)
@@ -63,8 +65,8 @@ def _restriction(bench: Bench) -> Outcome:
         height=120,
         **bound(bench, "samples"),
     )
-    count.select_slider("k", _SAMPLE_COUNTS, disabled=typed, **bound(bench, "sample_count"))
-    seed.number_input("Seed of the draw", 0, 10**9, disabled=typed, **bound(bench, "seed"))
+    count.select_slider("k", SAMPLE_COUNTS, disabled=typed, **bound(bench, "sample_count"))
+    seed.number_input("Seed of the draw", 0, LARGEST_SEED, disabled=typed, **bound(bench, "seed"))
     if typed:
         samples = parse_samples(bench.samples, f.variables)
     else:
@@ -79,9 +81,7 @@ def _restriction(bench: Bench) -> Outcome:
 
 def _quantisation(bench: Bench) -> Outcome:
     f = bench.f.function
-    st.select_slider(
-        "Bin width ε", _EPSILONS, format_func=format_setting, **bound(bench, "epsilon")
-    )
+    st.select_slider("Bin width ε", EPSILONS, format_func=format_setting, **bound(bench, "epsilon"))
     before = {"f, normalised": replace(f, diagram=f.diagram.normalised())}
     after = replace(f, diagram=f.diagram.quantised(bench.epsilon))
     bins = explain_quantisation(f.diagram, bench.epsilon)
@@ -102,7 +102,7 @@ def _projection(bench: Bench) -> Outcome:
 
 
 # Each shows its own controls.
-_OPERATORS: Mapping[str, Callable[[Bench], Outcome]] = MappingProxyType(
+OPERATORS: Mapping[str, Callable[[Bench], Outcome]] = MappingProxyType(
     {
         "Product": _product,
         "Sum": _sum,
@@ -117,13 +117,13 @@ _OPERATORS: Mapping[str, Callable[[Bench], Outcome]] = MappingProxyType(
 def show_operation(bench: Bench) -> None:
     st.pills(
         "Operator",
-        list(_OPERATORS),
+        list(OPERATORS),
         required=True,
         label_visibility="collapsed",
         **bound(bench, "operator"),
     )
     try:
-        outcome = _OPERATORS[bench.operator](bench)
+        outcome = OPERATORS[bench.operator](bench)
     except SMPError as error:
         Refusal.of(error).show()
         return

@@ -13,13 +13,17 @@ from smp.representations.add.named import NamedAdd
 from smp.representations.add.paths import path_of
 from smp.ui.diagrams.bench import showing
 from smp.ui.diagrams.tables import format_log_count, show_tables
-from smp.ui.function_view import View, describe_sizes, show_diagram
+from smp.ui.function_view import View, describe_sizes, show_diagram, view_of
 from smp.ui.text import plain
 
 _KEY = "bench-add"
 _HEIGHT = 340
 _TABLE_HEIGHT = 150
 _MOST_VARIABLES_LISTED = 64
+
+
+def reading_view(function: NamedAdd) -> View:
+    return view_of(function.diagram, _KEY)
 
 
 def show_reading(function: NamedAdd, name: str) -> None:

@@ -5,13 +5,13 @@ from pathlib import Path
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from smp.ui.diagrams.bench import bound, current_bench
+from smp.ui.diagrams.bench import ACTIVITIES, bound, current_bench
 from smp.ui.diagrams.editors import show_editor
 from smp.ui.diagrams.operating import show_operation
 from smp.ui.diagrams.reading import show_reading
 from smp.ui.diagrams.reducing import show_reduction
 from smp.ui.diagrams.reordering import show_ordering
-from smp.ui.page import panel_heading
+from smp.ui.headings import panel_heading
 from smp.ui.state import Visitor
 
 
@@ -29,7 +29,7 @@ def show_workbench(visitor: Visitor, status: DeltaGenerator) -> None:
         title = "Before and after" if bench.activity == "Operate" else f"The ADD of {bench.editing}"
         panel_heading(title, "activity").segmented_control(
             "Activity",
-            ["Read", "Reduce", "Order", "Operate"],
+            ACTIVITIES,
             required=True,
             label_visibility="collapsed",
             **bound(bench, "activity"),

@@ -12,13 +12,13 @@ from smp.inference.trace import Frame, Trace
 from smp.representations import Function, table_size
 from smp.representations.bins import explain_quantisation
 from smp.ui.choices import Marginals
+from smp.ui.headings import panel_heading
 from smp.ui.messages.number_table import show_numbers, take_link
 from smp.ui.messages.plot import show_plot
 from smp.ui.messages.provenance import explain, log_value_at, number, spell
 from smp.ui.messages.session import Session
 from smp.ui.messages.stages import Shown
 from smp.ui.messages.walk import THE_END, Entry, Walk
-from smp.ui.page import panel_heading
 from smp.ui.state import Visitor
 from smp.ui.text import plain
 
@@ -118,7 +118,9 @@ def show_oscillation(visitor: Visitor, trace: Trace, walk: Walk) -> None:
     damping = next((d for d in _DAMPINGS if d > trace.settings.damping), None)
     with st.container(horizontal=True, vertical_alignment="center", key="oscillation"):
         st.warning(f"**The messages oscillate:** the marginals {swing}, and are not settling.")
-        if damping is not None and st.button(f"Damp by {damping} and run again", key="damp"):
+        if damping is None or not visitor.may_change("damping"):
+            return
+        if st.button(f"Damp by {damping} and run again", key="damp"):
             visitor.choose_settings(replace(visitor.settings, damping=damping))
             walk.head_for(THE_END)
             st.rerun()

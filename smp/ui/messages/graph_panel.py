@@ -4,9 +4,9 @@ import streamlit as st
 
 from smp.draw.cluster_graph import cluster_id, cluster_with_id, direction_with_id
 from smp.inference.trace import Frame
+from smp.ui.headings import panel_heading
 from smp.ui.messages.colouring import COLOURINGS
 from smp.ui.messages.session import Session
-from smp.ui.page import panel_heading
 from smp.ui.selection import follow_message, select
 from smp.ui.state import Selection, Visitor
 from smp.ui.viewer import show_drawing, take_pick

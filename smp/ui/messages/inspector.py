@@ -4,18 +4,20 @@ import time
 from pathlib import Path
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from smp.errors import SMPError
 from smp.inference.trace import Frame
 from smp.ui import runs
 from smp.ui.choices import Marginals
+from smp.ui.headings import panel_heading
 from smp.ui.jobs import Job
+from smp.ui.links import keep_address
 from smp.ui.messages import details, stages
 from smp.ui.messages.debugger import show_algorithm, show_debugger
 from smp.ui.messages.graph_panel import current_selection, show_graph, show_sender, take_graph_pick
-from smp.ui.messages.session import Session
+from smp.ui.messages.session import Session, current_session
 from smp.ui.messages.walk import FACTORS, PROJECTION, SAMPLES
-from smp.ui.page import panel_heading
 from smp.ui.picture import show_picture
 from smp.ui.state import Visitor
 from smp.ui.text import plain
@@ -23,7 +25,9 @@ from smp.ui.text import plain
 _TICK_SECONDS = 1.0
 
 
-def show_inspector(visitor: Visitor, session: Session) -> None:
+def show_inspector(visitor: Visitor, status: DeltaGenerator) -> None:
+    if (session := current_session(visitor, status)) is None:
+        return
     st.html(Path(__file__).with_name("messages.css"))
     if not session.trace.graph.clusters:
         st.info("Every variable is observed or forced, so there are no clusters and no messages.")
@@ -49,6 +53,7 @@ def _show_body(
         st.rerun()
     with st.container(gap="xxsmall", key="inspector"):
         _show_panels(visitor, session, exact_job.items[0].marginals if exact_job.items else None)
+        keep_address(visitor, "step")
 
 
 def _show_panels(visitor: Visitor, session: Session, exact: Marginals | None) -> None:

@@ -1,5 +1,6 @@
 """A visitor's trace and their walk through it, kept from one redraw to the next."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import graphviz
@@ -15,6 +16,8 @@ from smp.ui.messages.colouring import Colours
 from smp.ui.messages.walk import SAMPLES, THE_END, Walk
 from smp.ui.runs import awaited
 from smp.ui.state import Visitor
+
+_LINKED_KEY = "linked-walk"
 
 
 @dataclass
@@ -51,7 +54,8 @@ def current_session(visitor: Visitor, status: DeltaGenerator) -> Session | None:
     visitor.jobs.stop_unless("curve", None)
     job = visitor.jobs.ensure(
         "trace",
-        (model.digest, settings),
+        # A link must not meet the messages that were sent by hand before it was opened.
+        (model.digest, settings, visitor.openings),
         lambda progress: [Trace(problem_of(model), settings, progress)],
     )
     trace = awaited(visitor, job, status, "This run cannot be traced")
@@ -59,9 +63,25 @@ def current_session(visitor: Visitor, status: DeltaGenerator) -> Session | None:
         return None
     earlier = st.session_state.get("messages")
     if earlier is None or earlier.trace is not trace:
-        walk = Walk() if earlier is None else _carried_over(earlier, trace)
+        walk = st.session_state.pop(_LINKED_KEY, None)
+        walk = walk or (Walk() if earlier is None else _carried_over(earlier, trace))
         st.session_state["messages"] = Session(trace, Colours(trace), walk)
     return st.session_state["messages"]
+
+
+def begin_walk(walk: Walk) -> None:
+    """For the next trace."""
+    st.session_state[_LINKED_KEY] = walk
+
+
+def current_walk() -> tuple[Walk, Mapping[int, tuple[int, int]]]:
+    """The walk, and the sender and receiver of each step by hand, made or yet to be made."""
+    session: Session | None = st.session_state.get("messages")
+    walk: Walk = st.session_state.get(_LINKED_KEY) or (session.walk if session else Walk())
+    if walk.route is not None:
+        return walk, walk.route.sent
+    steps = enumerate(session.trace.steps if session else (), 1)
+    return walk, {n: (step.sender, step.receiver) for n, step in steps if step.by_hand}
 
 
 def _carried_over(earlier: Session, trace: Trace) -> Walk:

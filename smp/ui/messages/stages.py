@@ -14,10 +14,10 @@ from smp.notation import format_count
 from smp.representations import Add, Function, table_size
 from smp.ui import function_view
 from smp.ui.diagrams.tables import MOST_ROWS, log_sparse_size, show_tables
+from smp.ui.headings import panel_heading
 from smp.ui.messages.number_table import show_numbers
 from smp.ui.messages.provenance import Cell
 from smp.ui.messages.walk import PROJECTION, Entry, Stage, Walk
-from smp.ui.page import panel_heading
 from smp.ui.text import plain
 
 _HEIGHT = 218

@@ -1,9 +1,11 @@
 """Where a visitor stands in a trace, and the moves that they can make. No Streamlit here."""
 
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from smp.errors import InputError
 from smp.inference.trace import Trace
 
 # Positions. From 1 on, a position is the number of messages sent.
@@ -25,12 +27,22 @@ class Entry:
     assignment: dict[int, int]
 
 
+@dataclass(frozen=True)
+class Route:
+    """How a link's step was reached, and what it shows there."""
+
+    sent: Mapping[int, tuple[int, int]]  # by hand: the sender and receiver, by step
+    inspecting: bool
+    entry: Entry | None
+
+
 @dataclass
 class Walk:
     """It lives outside the widgets, so it lasts across pages."""
 
     position: int = SAMPLES
     goal: int | None = None  # a position that is still being computed
+    route: Route | None = None  # to that goal, if a link set it
     playing: bool = False
     # Whether the selected cluster is shown in place of this step's message.
     inspecting: bool = False
@@ -47,10 +59,10 @@ class Walk:
         return self.playing or self.goal is not None
 
     def pause(self) -> None:
-        self.playing, self.goal = False, None
+        self.playing, self.goal, self.route = False, None, None
 
     def head_for(self, goal: int) -> None:
-        self.playing, self.goal = False, max(goal, SAMPLES)
+        self.playing, self.goal, self.route = False, max(goal, SAMPLES), None
 
     def arrive(self, position: int, entry: Entry | None = None) -> None:
         self.position, self.inspecting, self.entry = position, False, entry
@@ -63,16 +75,29 @@ class Walk:
         """Move towards the goal, as far as can be computed in about `seconds`."""
         if (goal := self.goal) is None:
             return
-        deadline = time.monotonic() + seconds
-        while len(trace) < goal and not trace.finished:
-            trace.extend(len(trace) + 1)
+        deadline, route = time.monotonic() + seconds, self.route
+        sent = route.sent if route else {}
+
+        def can_go_on() -> bool:
+            return len(trace) + 1 in sent or not trace.finished
+
+        while len(trace) < goal and can_go_on():
+            if len(trace) + 1 in sent:
+                trace.send_now(len(trace), *sent[len(trace) + 1])
+            else:
+                trace.extend(len(trace) + 1)
             if time.monotonic() > deadline:
                 break
         self.arrive(min(goal, len(trace)))
-        if self.position == goal or trace.finished:
-            self.goal = None
+        if self.position < goal and can_go_on():
+            return
+        self.goal = self.route = None
         if self.at_the_end(trace):
             self.pause()
+        if route is not None:
+            self.inspecting, self.entry = route.inspecting, route.entry
+            if self.position < goal < THE_END:
+                raise InputError(f"The link asks for step {goal:,}, and there are {len(trace):,}.")
 
     def send(self, trace: Trace, sender: int, receiver: int) -> None:
         self.pause()

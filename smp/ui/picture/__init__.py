@@ -1,5 +1,5 @@
 """The model as its own picture, on which evidence can be set."""
 
-from smp.ui.picture.panel import show_picture
+from smp.ui.picture.panel import LAYER, show_picture
 
-__all__ = ["show_picture"]
+__all__ = ["LAYER", "show_picture"]

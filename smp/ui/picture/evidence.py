@@ -70,7 +70,7 @@ def show_evidence(visitor: Visitor, key: str) -> int | None:
     model = visitor.choice.model
     # Keyed on the names, so that the choice outlasts new evidence but not another model.
     variable = _ask_variable(model, f"{key}-variable-{hash(model.names)}")
-    if variable is not None:
+    if variable is not None and visitor.may_change("evidence"):
         _ask_state(visitor, variable, key)
     # The page's own notice may have been scrolled out of sight.
     if visitor.refusal is not None and visitor.refusal == st.session_state.get(f"{key}-refusal"):
@@ -81,6 +81,7 @@ def show_evidence(visitor: Visitor, key: str) -> int | None:
         ]
         with st.container(key=f"{key}-observed"):
             st.caption(plain(f"Observed: {list_names(observed)}."))
+    if model.evidence and visitor.may_change("evidence"):
         st.button(
             "Release all", key=f"{key}-release-all", on_click=_change, args=(visitor, {}, key)
         )

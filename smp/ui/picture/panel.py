@@ -6,21 +6,26 @@ from pathlib import Path
 import numpy as np
 import streamlit as st
 
+from smp.course.fields import by_word
 from smp.draw.labels import counted, format_value
 from smp.draw.pictures import LAYERS, Part, Picture, Reading, family_parts
 from smp.draw.pictures.timeline import plan_in_words
 from smp.model.families import Logistics
 from smp.sampling import Samples
 from smp.ui.choices import Marginals
-from smp.ui.page import panel_heading
+from smp.ui.headings import panel_heading
 from smp.ui.picture.evidence import apply_pick, drawing_key, show_click_state, show_evidence
 from smp.ui.picture.parts import choose_part
 from smp.ui.result_panels import ROUNDING
+from smp.ui.scenes import Option
 from smp.ui.state import Visitor
 from smp.ui.text import plain
 
+LAYER = Option("layer", "picture-layer", by_word(LAYERS))
+
 _ASSETS = Path(__file__).parents[1] / "assets"
 _KEYS = "Arrow keys move, and Enter observes or releases."
+_HOW_TO_OBSERVE = " Click to observe or release, or use the arrow keys and Enter."
 _PLAN_HEIGHT = 260
 _LONGEST_UNSCROLLED_PLAN = 500  # characters
 
@@ -42,15 +47,15 @@ def show_picture(
 ) -> None:
     """Draw the panel, heading included. A change of evidence reruns the whole app."""
     model = visitor.choice.model
-    parts = family_parts(model)
+    parts, may_observe = family_parts(model), visitor.may_change("evidence")
     with panel_heading("The model", key):
-        layer = _ask_layer(exact is not None, key)
+        layer = _ask_layer(exact is not None)
     with st.container(horizontal=True, gap="medium", key=f"model-panel-{key}"):
         main = st.container(gap="xsmall", key=f"model-picture-{key}")
         side = st.container(gap="xsmall", key=f"model-notes-{key}")
     with side:
         findings = st.container(key=f"{key}-findings", gap="xsmall")
-        if parts:
+        if parts and may_observe:
             show_click_state(model, key)
         found = show_evidence(visitor, key)
 
@@ -65,7 +70,7 @@ def show_picture(
             on_picked_change=lambda: apply_pick(visitor, key),
         )
         with st.container(key=f"{key}-caption"):
-            st.caption(plain(_caption(picture, part, reading)))
+            st.caption(plain(_caption(picture, part, reading) + _HOW_TO_OBSERVE * may_observe))
     with findings:
         st.markdown("  \n".join(map(plain, [*picture.findings, _worst_error(reading)])))
     if parts and isinstance(model.family, Logistics) and model.family.actions:
@@ -73,17 +78,8 @@ def show_picture(
             _show_plan(model.family, samples, key)
 
 
-def _ask_layer(has_exact: bool, key: str) -> str:
-    layer = st.segmented_control(
-        "Layer",
-        LAYERS,
-        default=LAYERS[0],
-        required=True,
-        disabled=not has_exact,
-        label_visibility="collapsed",
-        key=f"{key}-layer",
-        persist_state="session",
-    )
+def _ask_layer(has_exact: bool) -> str:
+    layer = LAYER.ask_in_a_row("Layer", disabled=not has_exact, label_visibility="collapsed")
     return layer if has_exact else LAYERS[0]
 
 
@@ -96,7 +92,7 @@ def _caption(picture: Picture, part: Part, reading: Reading) -> str:
         seen, lit = sum(v in part.variables for v in reading.lit), len(reading.lit)
         some = "" if seen == lit else f"{seen:,} of "
         sentences.append(f"Outlined: {some}the selected cluster's {counted(lit, 'variable')}.")
-    return " ".join([*sentences, "Click to observe or release, or use the arrow keys and Enter."])
+    return " ".join(sentences)
 
 
 def _worst_error(reading: Reading) -> str:

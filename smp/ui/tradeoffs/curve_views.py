@@ -15,7 +15,7 @@ from smp.experiments.decomposition import BiasSplit, split_bias
 from smp.experiments.measures import unobserved_values
 from smp.experiments.sweeps import KNOBS, Value
 from smp.model import Model
-from smp.ui.curve_work import RUNS_PER_POINT
+from smp.ui.scenes import Option
 from smp.ui.state import Visitor
 from smp.ui.text import plain
 from smp.ui.tradeoffs.keeping import show_keeping, show_pin_notes
@@ -23,12 +23,15 @@ from smp.ui.tradeoffs.lab import Lab, Results, Study
 from smp.ui.tradeoffs.live import LiveStudy, find_truth, show_sentence
 from smp.ui.tradeoffs.opening import show_runs_figure
 from smp.ui.tradeoffs.studies import SMP, curve_study
-from smp.ui.tradeoffs.toolbar import ask_one, ask_overlays, ask_sweep, toolbar
+from smp.ui.tradeoffs.toolbar import ask_overlays, ask_sweep, toolbar
 
 _HEIGHT = 360
 _SPLIT = "Bias split"
 # The two views show the same runs, so runs added in one are added in both.
 _RUNS_KEY = "curve"
+
+MEASURE = Option("show", "curve-measure", {"mse": SQUARED.title, "kl": KL.title, "split": _SPLIT})
+LOG_SCALE = Option("log", "log", {"false": False, "true": True})
 
 
 def show_curve_view(visitor: Visitor, lab: Lab) -> None:
@@ -37,20 +40,20 @@ def show_curve_view(visitor: Visitor, lab: Lab) -> None:
         vary, values = ask_sweep(lab, visitor.choice.model, alerts)
         shown = VARIANCE.title
         if truth.marginals is not None:
-            shown = ask_one("Show", [SQUARED.title, KL.title, _SPLIT], "curve-measure")
+            shown = MEASURE.ask_in_a_row("Show")
         overlays = [UNRESTRICTED] if shown == _SPLIT else ask_overlays()
     if lab.refusal is not None:
         alerts.error(plain(lab.refusal), title="The curves are kept", icon=":material/error:")
         lab.refusal = None
     if truth.marginals is None:  # the others have no variance to show
         overlays = [name for name in overlays if name == SAMPLES_ALONE]
-    study = curve_study(
-        visitor.settings, vary, values, lab.runs(_RUNS_KEY, RUNS_PER_POINT), overlays
-    )
-    live = LiveStudy(visitor, lab, truth, study, _RUNS_KEY, RUNS_PER_POINT)
+    study = curve_study(visitor.settings, vary, values, lab.runs[_RUNS_KEY], overlays)
+    live = LiveStudy(visitor, lab, truth, study, _RUNS_KEY)
     with live.buttons:
         show_keeping(visitor, lab, vary, study.series[SMP], live.results)
-        log = shown != _SPLIT and st.toggle("Force log scale", key="log", persist_state="session")
+        log = shown != _SPLIT and st.toggle(
+            "Force log scale", key=LOG_SCALE.key, persist_state="session"
+        )
     show_pin_notes(lab, vary)
 
     def draw(results: Results) -> Sequence[Point]:
@@ -78,9 +81,7 @@ def show_variable_view(visitor: Visitor, lab: Lab) -> None:
         vary, values = ask_sweep(lab, model, alerts)
         chosen = _ask_probability(model, "variance" if truth.marginals is None else "error")
         overlays = ask_overlays()
-    study = curve_study(
-        visitor.settings, vary, values, lab.runs(_RUNS_KEY, RUNS_PER_POINT), overlays
-    )
+    study = curve_study(visitor.settings, vary, values, lab.runs[_RUNS_KEY], overlays)
     entries = [(v, state) for v in model.unobserved for state in range(model.cardinalities[v])]
 
     def draw(results: Results) -> Sequence[Point]:
@@ -93,7 +94,7 @@ def show_variable_view(visitor: Visitor, lab: Lab) -> None:
         show_sentence(describe_estimates(curve, entry, name, exact))
         return curve.points
 
-    LiveStudy(visitor, lab, truth, study, _RUNS_KEY, RUNS_PER_POINT).show(draw)
+    LiveStudy(visitor, lab, truth, study, _RUNS_KEY).show(draw)
 
 
 def _ask_probability(model: Model, measure: str) -> tuple[int, int] | None:
@@ -104,21 +105,35 @@ def _ask_probability(model: Model, measure: str) -> tuple[int, int] | None:
         format_func=model.names.__getitem__,
         placeholder=f"Largest {measure}",
         width=160,
-        key=f"variable-{model.digest}",
+        key=_variable_key(model),
         persist_state="session",
     )
     if variable is None:
         return None
     states = model.variables[variable].states
-    state = st.selectbox(
-        "State",
-        range(len(states)),
-        index=len(states) - 1,
-        format_func=states.__getitem__,
-        width=100,
-        key=f"state-{model.digest}-{variable}",
-    )
-    return variable, state
+    key = f"{_variable_key(model)}-{variable}"
+    st.session_state.setdefault(key, len(states) - 1)
+    st.selectbox("State", range(len(states)), format_func=states.__getitem__, width=100, key=key)
+    return chosen_probability(model)
+
+
+def chosen_probability(model: Model) -> tuple[int, int] | None:
+    """The variable and its state; None for whichever is hardest to estimate."""
+    if (variable := st.session_state.get(_variable_key(model))) is None:
+        return None
+    last = model.cardinalities[variable] - 1
+    return variable, st.session_state.get(f"{_variable_key(model)}-{variable}", last)
+
+
+def choose_probability(model: Model, probability: tuple[int, int] | None) -> None:
+    variable, state = probability or (None, None)
+    st.session_state[_variable_key(model)] = variable
+    if variable is not None:
+        st.session_state[f"{_variable_key(model)}-{variable}"] = state
+
+
+def _variable_key(model: Model) -> str:
+    return f"variable-{model.digest}"
 
 
 def _curve_of(visitor: Visitor, study: Study, vary: str, results: Results) -> Curve:

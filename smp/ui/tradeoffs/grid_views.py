@@ -1,6 +1,8 @@
 """The views over two things at once: a heat map of two knobs, and a knob by representation."""
 
 from collections.abc import Sequence
+from itertools import combinations
+from operator import attrgetter
 
 import streamlit as st
 
@@ -9,26 +11,32 @@ from smp.draw.tradeoffs.costs import SIZE, TIME, describe_costs, draw_costs
 from smp.draw.tradeoffs.heat import Grid, describe_heat_map, draw_heat_map
 from smp.draw.tradeoffs.parts import BIAS, KL, SQUARED, VARIANCE, Measure
 from smp.experiments import Point
+from smp.ui.scenes import Option
 from smp.ui.state import Visitor
 from smp.ui.tradeoffs.lab import Lab, Results
 from smp.ui.tradeoffs.live import LiveStudy, Truth, find_truth, show_sentence
 from smp.ui.tradeoffs.opening import show_runs_figure
 from smp.ui.tradeoffs.studies import cost_study, grid_study
-from smp.ui.tradeoffs.toolbar import ask_one, ask_sweep, ask_values, toolbar
+from smp.ui.tradeoffs.toolbar import ask_sweep, ask_values, toolbar
 
 _HEIGHT = 350
-# Fewer than on a curve, since there are many more points.
-_HEAT_RUNS, _COST_RUNS = 5, 3
-_PAIRS = {"i, k": ("i", "k"), "i, ε": ("i", "epsilon"), "k, ε": ("k", "epsilon")}
+
+KNOB_PAIR = Option(
+    "sweep", "heat-knobs", {",".join(pair): pair for pair in combinations(SYMBOLS, 2)}
+)
+HEAT_MEASURE = Option("show", "heat-measure", {m.field: m for m in (SQUARED, BIAS, VARIANCE, KL)})
+COST_MEASURE = Option("show", "cost-measure", {m.field: m for m in (SQUARED, KL)})
 
 
 def show_heat_view(visitor: Visitor, lab: Lab) -> None:
     truth, row, alerts = find_truth(visitor), toolbar(), st.container()
     with row:
-        across, up = _PAIRS[ask_one("Sweep", list(_PAIRS), "heat-knobs")]
+        across, up = KNOB_PAIR.ask_in_a_row(
+            "Sweep", format_func=lambda pair: ", ".join(SYMBOLS[vary] for vary in pair)
+        )
         columns, rows = (ask_values(lab, visitor.choice.model, v, alerts) for v in (across, up))
-        measure = _ask_measure(truth, [SQUARED, BIAS, VARIANCE, KL], "heat-measure")
-    study = grid_study(visitor.settings, across, columns, up, rows, lab.runs("heat", _HEAT_RUNS))
+        measure = _ask_measure(truth, HEAT_MEASURE)
+    study = grid_study(visitor.settings, across, columns, up, rows, lab.runs["heat"])
 
     def draw(results: Results) -> Sequence[Point]:
         cells = {
@@ -42,15 +50,15 @@ def show_heat_view(visitor: Visitor, lab: Lab) -> None:
         show_sentence(describe_heat_map(grid, measure))
         return [cell.point for cell in cells.values()]
 
-    LiveStudy(visitor, lab, truth, study, "heat", _HEAT_RUNS).show(draw)
+    LiveStudy(visitor, lab, truth, study, "heat").show(draw)
 
 
 def show_cost_view(visitor: Visitor, lab: Lab) -> None:
     truth, row, alerts = find_truth(visitor), toolbar(), st.container()
     with row:
         vary, values = ask_sweep(lab, visitor.choice.model, alerts)
-        measure = _ask_measure(truth, [SQUARED, KL], "cost-measure")
-    study = cost_study(visitor.settings, vary, values, lab.runs("cost", _COST_RUNS))
+        measure = _ask_measure(truth, COST_MEASURE)
+    study = cost_study(visitor.settings, vary, values, lab.runs["cost"])
 
     def draw(results: Results) -> Sequence[Point]:
         cells = {str(name): results.cells(series) for name, series in study.series.items()}
@@ -64,11 +72,10 @@ def show_cost_view(visitor: Visitor, lab: Lab) -> None:
                 show_sentence(describe_costs(cells, vary, cost, measure), f"{key}-sentence")
         return [cell.point for some in cells.values() for cell in some]
 
-    LiveStudy(visitor, lab, truth, study, "cost", _COST_RUNS).show(draw)
+    LiveStudy(visitor, lab, truth, study, "cost").show(draw)
 
 
-def _ask_measure(truth: Truth, measures: Sequence[Measure], key: str) -> Measure:
+def _ask_measure(truth: Truth, option: Option) -> Measure:
     if truth.marginals is None:
         return VARIANCE
-    titled = {measure.title: measure for measure in measures}
-    return titled[st.selectbox("Show", list(titled), width=150, key=key, persist_state="session")]
+    return option.ask(st.selectbox, "Show", format_func=attrgetter("title"), width=150)

@@ -18,7 +18,7 @@ from smp.experiments.sweeps import KNOBS
 from smp.ui.state import Visitor
 from smp.ui.text import plain
 from smp.ui.tradeoffs.lab import Lab, Results, Series
-from smp.ui.tradeoffs.toolbar import KNOB_KEY
+from smp.ui.tradeoffs.toolbar import KNOB
 
 _FORMS = {"csv": "text/csv", "json": "application/json"}
 
@@ -100,7 +100,7 @@ def _open_file(visitor: Visitor, lab: Lab, key: str) -> None:
     points = {point.value: point for point in record.points}
     record = replace(record, points=tuple(points[value] for value in in_order(points)))
     lab.pin(_pin_of(record, file.name, lab))
-    st.session_state[KNOB_KEY] = record.vary
+    st.session_state[KNOB.key] = record.vary
     same = record.digest == visitor.choice.model.digest
     model = "this model" if same else f"another model, {shorten(record.model, 60)}"
     lab.notice = (

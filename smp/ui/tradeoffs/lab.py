@@ -4,6 +4,7 @@ import threading
 from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
+from types import MappingProxyType
 
 import streamlit as st
 
@@ -14,7 +15,7 @@ from smp.experiments.trials import Runner, Trial
 from smp.inference import Settings
 from smp.model import Model
 from smp.ui.choices import Marginals, problem_of
-from smp.ui.curve_work import Finished, Refused, run_in_rounds
+from smp.ui.curve_work import RUNS_PER_POINT, Finished, Refused, run_in_rounds
 from smp.ui.jobs import Job
 from smp.ui.limits import KEPT_RUNS_MB, MOST_RUNS_PER_POINT
 from smp.ui.state import Visitor
@@ -22,6 +23,8 @@ from smp.ui.state import Visitor
 # Shared with Explore, so that a visitor has one sweep running at most, and any page can stop it.
 SLOT = "curve"
 _KEPT_JOBS = 6
+# At each point. A heat map and the costs have many more points than a curve.
+USUAL_RUNS = MappingProxyType({"curve": RUNS_PER_POINT, "heat": 5, "cost": 3})
 
 Series = Mapping[Value, Settings]
 
@@ -72,7 +75,7 @@ class Results:
 class Lab:
     # The last good values of each knob, which a refused range leaves in force.
     values: dict[Hashable, tuple[Value, ...]] = field(default_factory=dict)
-    added_runs: dict[str, int] = field(default_factory=dict)  # by view
+    runs: dict[str, int] = field(default_factory=lambda: dict(USUAL_RUNS))
     pins: tuple[Pin, ...] = ()
     notice: str | None = None  # about the file opened last
     refusal: str | None = None  # why that file was not opened
@@ -107,11 +110,8 @@ class Lab:
     def resume(self) -> None:
         self._resumptions += 1
 
-    def runs(self, view: str, usual: int) -> int:
-        return min(usual * (1 + self.added_runs.get(view, 0)), MOST_RUNS_PER_POINT)
-
     def add_runs(self, view: str) -> None:
-        self.added_runs[view] = self.added_runs.get(view, 0) + 1
+        self.runs[view] = min(self.runs[view] + USUAL_RUNS[view], MOST_RUNS_PER_POINT)
 
     def pin(self, pin: Pin) -> None:
         """A pin replaces one of the same name, and past the limit the oldest."""

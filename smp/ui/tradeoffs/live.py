@@ -21,7 +21,7 @@ from smp.ui.limits import MOST_RUNS_PER_POINT
 from smp.ui.model_picker import EXTRAS_LABEL
 from smp.ui.state import Visitor
 from smp.ui.text import plain
-from smp.ui.tradeoffs.lab import Lab, Results, Study
+from smp.ui.tradeoffs.lab import USUAL_RUNS, Lab, Results, Study
 from smp.ui.tradeoffs.opening import show_run_list
 
 # An empty figure would hold up the first one with points, so a first run is worth a short wait.
@@ -46,9 +46,7 @@ def find_truth(visitor: Visitor) -> Truth:
 class LiveStudy:
     """Starts the study's runs. Its buttons go in `buttons`, which a view may add to."""
 
-    def __init__(
-        self, visitor: Visitor, lab: Lab, truth: Truth, study: Study, view: str, more: int
-    ) -> None:
+    def __init__(self, visitor: Visitor, lab: Lab, truth: Truth, study: Study, view: str) -> None:
         self._visitor, self._truth, self._study = visitor, truth, study
         self._job: Job[Finished | Refused] = lab.job(visitor, study)
         job = self._job
@@ -63,7 +61,7 @@ class LiveStudy:
             horizontal=True, vertical_alignment="center", gap="xsmall", key="sweep-buttons"
         )
         with self.buttons:
-            self._show_buttons(lab, view, more)
+            self._show_buttons(lab, view)
         _explain_truth(truth)
 
     def results(self) -> Results:
@@ -83,7 +81,7 @@ class LiveStudy:
         with self._figures:
             keep_drawing(self._visitor, unfinished, draw_with_account)
 
-    def _show_buttons(self, lab: Lab, view: str, more: int) -> None:
+    def _show_buttons(self, lab: Lab, view: str) -> None:
         if self._running:
             st.button("Stop", icon=":material/pause:", on_click=lab.stop, width=100)
         else:
@@ -95,6 +93,7 @@ class LiveStudy:
             icon = ":material/play_arrow:"
             st.button("Resume", icon=icon, on_click=lab.resume, disabled=complete, width=100)
         full = self._study.runs >= MOST_RUNS_PER_POINT
+        more = USUAL_RUNS[view]
         st.button(f"Add {more} runs", on_click=lab.add_runs, args=(view,), disabled=full)
         show_run_list(self._visitor, self._study)
 

@@ -59,5 +59,6 @@ def _open(visitor: Visitor, run: Settings) -> None:
     run = replace(run, time_limit=own.time_limit, memory_limit=own.memory_limit)
     if run.k == "all":
         run = replace(run, sampler=own.sampler, seed=own.seed)
-    visitor.choose_settings(run)
-    switch_page("messages")
+    if visitor.choose_settings(run):
+        switch_page("messages")
+    st.rerun()

@@ -5,17 +5,22 @@ from collections.abc import Sequence
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from smp.course.fields import spell
 from smp.draw.curve import SYMBOLS
 from smp.draw.tradeoffs.parts import OVERLAYS
 from smp.errors import InputError
-from smp.experiments.ranges import MOST_VALUES, format_values, parse_values
+from smp.experiments.ranges import MOST_VALUES, parse_values
 from smp.experiments.sweeps import Value
 from smp.model import Model
+from smp.notation import format_power
 from smp.ui.curve_work import usual_values
+from smp.ui.scenes import Option
 from smp.ui.text import plain
 from smp.ui.tradeoffs.lab import Lab
 
-KNOB_KEY = "sweep-knob"
+KNOB = Option("sweep", "sweep-knob", {vary: vary for vary in SYMBOLS})
+OVERLAYS_KEY = "overlays"
+
 _VALUES_HELP = (
     f"Up to {MOST_VALUES} values and ranges, between commas: `2..8, tree` or `2^4..2^12 by 4`. "
     "A range adds its step to i, and multiplies k and ε by it. Press Enter to run them."
@@ -26,50 +31,50 @@ def toolbar() -> DeltaGenerator:
     return st.container(horizontal=True, vertical_alignment="bottom", gap="small")
 
 
-def ask_one(label: str, options: Sequence[str], key: str) -> str:
-    return st.segmented_control(
-        label,
-        options,
-        default=options[0],
-        required=True,
-        format_func=lambda option: SYMBOLS.get(option, option),
-        key=key,
-        persist_state="session",
-    )
-
-
 def ask_sweep(lab: Lab, model: Model, alerts: DeltaGenerator) -> tuple[str, tuple[Value, ...]]:
-    vary = ask_one("Sweep", list(SYMBOLS), KNOB_KEY)
+    vary = KNOB.ask_in_a_row("Sweep", format_func=SYMBOLS.__getitem__)
     return vary, ask_values(lab, model, vary, alerts)
 
 
 def ask_values(lab: Lab, model: Model, vary: str, alerts: DeltaGenerator) -> tuple[Value, ...]:
     """The values typed; or, with the reason in `alerts`, the last that were good."""
-    usual = usual_values(model, vary)
-    key = f"values-{vary}-{usual[0]}"  # small and large models each keep their own
-    text = st.text_input(
-        f"Values of {SYMBOLS[vary]}",
-        format_values(usual),
-        help=_VALUES_HELP,
-        width=250,
-        key=key,
-        persist_state="session",
-    )
+    key = _values_key(model, vary)
+    if key not in st.session_state:
+        put_values(model, vary, usual_values(model, vary))
+    label = f"Values of {SYMBOLS[vary]}"
+    text = st.text_input(label, help=_VALUES_HELP, width=250, key=key, persist_state="session")
     try:
         lab.values[key] = parse_values(text, vary)
     except InputError as error:
         kept = f"The curves and the earlier values of {SYMBOLS[vary]} are kept"
         alerts.error(plain(str(error)), title=kept, icon=":material/error:")
-    return lab.values.get(key, usual)
+    return values_in_force(lab, model, vary)
+
+
+def values_in_force(lab: Lab, model: Model, vary: str) -> tuple[Value, ...]:
+    return lab.values.get(_values_key(model, vary)) or usual_values(model, vary)
+
+
+def put_values(model: Model, vary: str, values: Sequence[Value]) -> None:
+    st.session_state[_values_key(model, vary)] = ", ".join(map(_spell, values))
+
+
+def _spell(value: Value) -> str:
+    return format_power(value) if isinstance(value, int) else spell(value)
+
+
+def _values_key(model: Model, vary: str) -> str:
+    """Small and large models each keep their own values."""
+    return f"values-{vary}-{usual_values(model, vary)[0]}"
 
 
 def ask_overlays() -> list[str]:
+    st.session_state.setdefault(OVERLAYS_KEY, list(OVERLAYS))
     chosen = st.pills(
         "Compare with",
         list(OVERLAYS),
         selection_mode="multi",
-        default=list(OVERLAYS),
-        key="overlays",
+        key=OVERLAYS_KEY,
         persist_state="session",
     )
     return [name for name in OVERLAYS if name in chosen]

@@ -1,9 +1,11 @@
-"""The page's views, of which only the open one computes and draws, and its presets."""
+"""The page's tabs, of which only the open one computes and draws, and its presets."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from smp.experiments.special_cases import SPECIAL_CASES, SpecialCase
 from smp.ui.paper_panel import show_paper_experiments
+from smp.ui.scenes import Option
 from smp.ui.state import Visitor
 from smp.ui.text import plain
 from smp.ui.tradeoffs.curve_views import show_curve_view, show_variable_view
@@ -21,18 +23,22 @@ _SWEEPS = {
 _PANELS = {"The paper": (show_paper_experiments, "paper"), "Tune for me": (show_tuner, "tune")}
 
 
-def show_views(visitor: Visitor) -> None:
-    with st.container(horizontal=True, horizontal_alignment="distribute", gap="xsmall"):
-        view = st.segmented_control(
-            "View",
+TAB = Option(
+    "tab",
+    "tradeoffs-view",
+    dict(
+        zip(
+            ("curve", "variable", "heat", "cost", "paper", "tune"),
             [*_SWEEPS, *_PANELS],
-            default="Curve",
-            required=True,
-            wrap=True,
-            label_visibility="collapsed",
-            key="tradeoffs-view",
-            persist_state="session",
+            strict=True,
         )
+    ),
+)
+
+
+def show_tabs(visitor: Visitor, _status: DeltaGenerator) -> None:
+    with st.container(horizontal=True, horizontal_alignment="distribute", gap="xsmall"):
+        view = TAB.ask_in_a_row("View", wrap=True, label_visibility="collapsed")
         _show_special_cases(visitor)
     for name, (_, slot) in _PANELS.items():
         if name != view:

@@ -1,15 +1,19 @@
-"""What every page begins with, and the heading that gives its panels one look."""
+"""What stands around every page: the sidebar, the heading, the notices and the tools."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from smp.draw.labels import counted
+from smp.ui import links
 from smp.ui.controls import show_controls
 from smp.ui.model_picker import show_model_picker
-from smp.ui.navigation import ensure_navigation
+from smp.ui.navigation import TITLES, ensure_navigation
+from smp.ui.notebook.pinning import show_pin
 from smp.ui.runs import wait_until_compiled
+from smp.ui.scenes import PageView, enter_page
 from smp.ui.state import Visitor, current_visitor
 from smp.ui.text import plain
 
@@ -17,14 +21,16 @@ _ASSETS = Path(__file__).with_name("assets")
 _SIDEBAR_WIDTH = 300
 
 
-def begin_page(title: str, model_heading: bool = True) -> tuple[Visitor, DeltaGenerator]:
-    """Draw the sidebar and the model's heading. Returns the visitor and a place for progress.
+def show_page(
+    view: PageView, body: Callable[[Visitor, DeltaGenerator], None], model_heading: bool = False
+) -> None:
+    """`body` is given the visitor and a place for progress, and must return rather than stop.
 
     Each page calls this itself, because a deep link to a fresh server can skip `app.py`.
     """
     ensure_navigation()
     st.set_page_config(
-        f"{title} · Structured Message Passing",
+        f"{TITLES[view.page]} · Structured Message Passing",
         # A Material icon here would be fetched from the internet.
         page_icon=(_ASSETS / "icon.svg").read_text(encoding="utf-8"),
         layout="wide",
@@ -32,19 +38,31 @@ def begin_page(title: str, model_heading: bool = True) -> tuple[Visitor, DeltaGe
     )
     st.html(_ASSETS / "page.css")
     visitor = current_visitor()
-    heading, refusal, status = st.container(), st.empty(), st.empty()
-    with st.sidebar:
-        st.header("Structured Message Passing", anchor=False)
-        show_model_picker(visitor)
-        show_controls(visitor)
+    tools = st.container(horizontal=True, gap="xsmall", key="page-tools", width="content")
+    heading, problems, refusal, status = st.container(), st.empty(), st.empty(), st.empty()
+    if (waiting := enter_page(visitor, view)) is not None:
+        links.ask_for_file(visitor, waiting)
+        return
+    if view.has_model:
+        with st.sidebar:
+            st.header("Structured Message Passing", anchor=False)
+            show_model_picker(visitor)
+            show_controls(visitor)
     if model_heading:
         with heading:
             _show_model_heading(visitor)
     if visitor.refusal is not None:
         kept = "Your model and settings are unchanged"
         refusal.error(plain(visitor.refusal), title=kept, icon=":material/error:")
+    with tools:
+        show_pin(visitor)
+        if view.page != "notebook":
+            links.show_copy_link(visitor)
     wait_until_compiled(visitor, status)
-    return visitor, status
+    body(visitor, status)
+    links.show_problems(visitor, problems)
+    with tools:
+        links.keep_address(visitor, "page")
 
 
 def _show_model_heading(visitor: Visitor) -> None:
@@ -55,16 +73,3 @@ def _show_model_heading(visitor: Visitor) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="model-heading"):
         st.title(plain(choice.title), anchor=False, width="content")
         st.caption(plain(f"{', '.join(facts)}. {choice.description} {choice.files_in_use}"))
-
-
-def panel_heading(title: str, key: str) -> DeltaGenerator:
-    """A panel's title. What is added to the returned row goes at its right."""
-    row = st.container(
-        horizontal=True,
-        horizontal_alignment="distribute",
-        vertical_alignment="center",
-        gap="xsmall",
-        key=f"heading-{key}",
-    )
-    row.header(title, anchor=False, width="content")
-    return row

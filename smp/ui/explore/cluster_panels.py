@@ -1,16 +1,22 @@
 """The cluster graph, the selected cluster's ADD, and the messages on its edges."""
 
+from dataclasses import replace
+
 import streamlit as st
 
+from smp.course.fields import by_word
 from smp.draw.cluster_graph import cluster_id, cluster_with_id, draw_cluster_graph, edge_id
 from smp.draw.labels import counted, list_names
 from smp.inference import Result
 from smp.ui.function_view import show_function
-from smp.ui.page import panel_heading
+from smp.ui.headings import panel_heading
+from smp.ui.scenes import Option
 from smp.ui.selection import select
 from smp.ui.state import Selection, Visitor
 from smp.ui.text import plain
 from smp.ui.viewer import show_drawing, take_pick
+
+FUNCTION = Option("function", "cluster-function", by_word(["Potential", "Belief"]))
 
 _GRAPH_KEY = "cluster-graph"
 _LIST_KEY = "cluster-list"
@@ -70,15 +76,7 @@ def show_cluster_function(result: Result, cluster: int) -> None:
     assert result.state is not None
     state = result.state
     with panel_heading(f"ADD of cluster {cluster}", "function"):
-        view = st.segmented_control(
-            "Function",
-            ["Potential", "Belief"],
-            default="Potential",
-            required=True,
-            label_visibility="collapsed",
-            key="cluster-function",
-            persist_state="session",
-        )
+        view = FUNCTION.ask_in_a_row("Function", label_visibility="collapsed")
     show_function(
         lambda: (
             state.belief(cluster).normalised() if view == "Belief" else state.potential(cluster)
@@ -90,7 +88,7 @@ def show_cluster_function(result: Result, cluster: int) -> None:
     )
 
 
-def show_messages(result: Result, cluster: int) -> None:
+def show_messages(visitor: Visitor, result: Result, cluster: int) -> None:
     assert result.state is not None
     state, graph, names = result.state, result.graph, result.model.names
     neighbours = list(graph.neighbours[cluster])
@@ -103,16 +101,22 @@ def show_messages(result: Result, cluster: int) -> None:
     if not neighbours:
         st.caption(plain(f"{holds} It has no neighbours, so it has no messages."))
         return
+    selection = select(visitor, result)
+    key = f"neighbour-{hash(selection.graph)}-{cluster}-{visitor.openings}"
+    if key not in st.session_state:
+        widest = max(neighbours, key=lambda n: len(graph.separator(cluster, n)))
+        st.session_state[key] = widest if selection.neighbour is None else selection.neighbour
     other = heading.selectbox(
         "Neighbour",
         neighbours,
-        index=neighbours.index(max(neighbours, key=lambda n: len(graph.separator(cluster, n)))),
         format_func=lambda n: (
             f"With cluster {n}: {counted(len(graph.separator(cluster, n)), 'shared variable')}"
         ),
         label_visibility="collapsed",
         width=300,
+        key=key,
     )
+    visitor.selection = replace(selection, neighbour=other)
     st.caption(plain(holds))
 
     def show(key: str, name: str, sender: int, receiver: int) -> None:

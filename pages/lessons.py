@@ -1,0 +1,6 @@
+"""Lessons."""
+
+from smp.ui.frame import show_page
+from smp.ui.scenes import PageView
+
+show_page(PageView("lessons", has_model=False), lambda visitor, status: None)

@@ -1,0 +1,1 @@
+"""What a course needs, without Streamlit: links, lessons and the notebook's records."""

@@ -1,0 +1,63 @@
+"""All that it takes to show a page again. A link and a notebook entry each hold one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from types import MappingProxyType
+
+from smp.errors import InputError
+from smp.formats import Channel
+from smp.generators import Recipe
+from smp.inference import Settings
+from smp.model import Model
+
+# The settings that a scene holds, by their names in a link. The limits are the host's to set.
+SETTING_FIELDS: Mapping[str, str] = MappingProxyType(
+    {
+        "i": "i_bound",
+        "k": "k",
+        "epsilon": "epsilon",
+        "representation": "representation",
+        "seed": "seed",
+        "sampler": "sampler",
+        "update": "update",
+        "damping": "damping",
+        "iterations": "iterations",
+        "tolerance": "tolerance",
+    }
+)
+# What a scene can hide or lock.
+CONTROLS = ("model", "evidence", *(name for name in SETTING_FIELDS if name != "tolerance"))
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A model that only its file can give."""
+
+    name: str
+    digest: str  # from `digest_of`
+    channel: Channel | None = None  # if one made the model of an alist matrix
+
+    def check(self, model: Model, name: str) -> None:
+        if (digest := digest_of(model)) != self.digest:
+            raise InputError(
+                f"{name} is not the model that was in {self.name}: its digest begins "
+                f"{digest[:12]}, not {self.digest[:12]}."
+            )
+
+
+@dataclass(frozen=True)
+class Scene:
+    page: str  # its address, such as "messages"
+    # None on a page that shows no model of the visitor's. Evidence and settings then play no part.
+    model: Recipe | Upload | None = None
+    # All of it, as a state's index by a variable's. None leaves the model's own.
+    evidence: Mapping[int, int] | None = None
+    settings: Settings = field(default_factory=Settings)
+    view: Mapping[str, str] = field(default_factory=dict)  # the page's own, such as the step
+    hidden: frozenset[str] = frozenset()
+    locked: frozenset[str] = frozenset()
+
+
+def digest_of(model: Model) -> str:
+    """Of the model and not of its file, so that packing or line endings make no difference."""
+    return (replace(model, evidence={}) if model.evidence else model).digest

@@ -1,0 +1,6 @@
+// Replaces the query in the address bar, and keeps what Streamlit itself reads there.
+export default function ({ data }) {
+  const kept = location.search.slice(1).split("&").filter((part) => part.startsWith("embed"));
+  const query = [...kept, data].filter(Boolean).join("&");
+  history.replaceState(history.state, "", location.pathname + (query ? `?${query}` : ""));
+}

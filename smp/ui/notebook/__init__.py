@@ -1,0 +1,1 @@
+"""The lab notebook in the app."""

@@ -1,0 +1,94 @@
+"""What a link holds of the Trade-offs page: the open tab, and what that tab shows."""
+
+from functools import partial
+
+import streamlit as st
+
+from smp.course.fields import Fields, one_of, pairs, some_of, spell, spell_pairs, whole
+from smp.draw.tradeoffs.parts import IJGP, SAMPLES_ALONE, UNRESTRICTED
+from smp.errors import InputError
+from smp.experiments.ranges import parse_values
+from smp.experiments.sweeps import KNOBS
+from smp.model import Model
+from smp.ui import paper_panel, tune_panel
+from smp.ui.limits import MOST_RUNS_PER_POINT
+from smp.ui.scenes import Option, PageView
+from smp.ui.state import Visitor
+from smp.ui.tradeoffs import curve_views, grid_views, toolbar
+from smp.ui.tradeoffs.lab import USUAL_RUNS, current_lab
+from smp.ui.tradeoffs.tabs import TAB
+
+_OVERLAYS = {"ijgp": IJGP, "samples": SAMPLES_ALONE, "all": UNRESTRICTED}
+_OPTIONS: dict[str, tuple[Option, ...]] = {
+    "curve": (toolbar.KNOB, curve_views.MEASURE, curve_views.LOG_SCALE),
+    "variable": (toolbar.KNOB,),
+    "heat": (grid_views.KNOB_PAIR, grid_views.HEAT_MEASURE),
+    "cost": (toolbar.KNOB, grid_views.COST_MEASURE),
+    "paper": (paper_panel.FIGURE,),
+    "tune": (tune_panel.SECONDS,),
+}
+# The curve and one variable's estimates show the same runs.
+_RUNS = {"curve": "curve", "variable": "curve", "heat": "heat", "cost": "cost"}
+
+
+def _swept(tab: str) -> tuple[str, ...]:
+    return grid_views.KNOB_PAIR.value if tab == "heat" else (toolbar.KNOB.value,)
+
+
+def _capture(visitor: Visitor) -> dict[str, str]:
+    view, lab, model = TAB.capture(), current_lab(), visitor.choice.model
+    tab = view[TAB.name]
+    for option in _OPTIONS[tab]:
+        view |= option.capture()
+    if tab in _RUNS:
+        for vary in _swept(tab):
+            view[f"values.{vary}"] = ",".join(map(spell, toolbar.values_in_force(lab, model, vary)))
+        view["runs"] = str(lab.runs[_RUNS[tab]])
+    if _RUNS.get(tab) == "curve":
+        chosen = st.session_state.get(toolbar.OVERLAYS_KEY, _OVERLAYS.values())
+        view["compare"] = ",".join(word for word, name in _OVERLAYS.items() if name in chosen)
+    if tab == "variable" and (probability := curve_views.chosen_probability(model)):
+        view["variable"] = spell_pairs(dict([probability]))
+    if tab == "tune":
+        view["tuned"] = spell(tune_panel.is_tuned(visitor))
+    return view
+
+
+def _restore(visitor: Visitor, fields: Fields) -> None:
+    lab, model = current_lab(), visitor.choice.model
+    TAB.restore(fields)
+    tab = TAB.capture()[TAB.name]
+    for option in _OPTIONS[tab]:
+        option.restore(fields)
+    if tab in _RUNS:
+        for vary in KNOBS:
+            if values := fields.take(f"values.{vary}", partial(parse_values, vary=vary), None):
+                toolbar.put_values(model, vary, values)
+        runs = _RUNS[tab]
+        lab.runs[runs] = fields.take("runs", whole(1, MOST_RUNS_PER_POINT), USUAL_RUNS[runs])
+    if _RUNS.get(tab) == "curve":
+        chosen = fields.take("compare", some_of(_OVERLAYS), list(_OVERLAYS.values()))
+        st.session_state[toolbar.OVERLAYS_KEY] = list(dict.fromkeys(chosen))
+    if tab == "variable":
+        probability = fields.take("variable", partial(_probability, model), None)
+        curve_views.choose_probability(model, probability)
+    if tab == "tune" and fields.take("tuned", one_of({"true": True, "false": False}), False):
+        tune_panel.request_tuning(visitor)
+
+
+def _probability(model: Model, text: str) -> tuple[int, int]:
+    chosen = pairs(text)
+    model.observe(chosen)  # which refuses a variable or a state that is not there
+    if len(chosen) != 1 or chosen.keys() <= model.evidence.keys():
+        raise InputError("It must give one unobserved variable and one of its states, as in 3:1.")
+    return chosen.popitem()
+
+
+def _omissions(_: Visitor) -> list[str]:
+    notes = ["The curves that you keep are left out."] * bool(current_lab().pins)
+    if TAB.capture()[TAB.name] in ("cost", "paper", "tune"):
+        notes.append("Whatever depends on the clock is measured again, and will differ.")
+    return notes
+
+
+VIEW = PageView("tradeoffs", _capture, _restore, _omissions)
