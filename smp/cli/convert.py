@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from smp.cli.options import EvidenceFile, option, with_channel
-from smp.cli.report import warn
+from smp.cli.report import count_parts, warn
 from smp.errors import InputError
 from smp.formats import Channel, read_marginals, read_model, write_marginals, write_model
 from smp.formats.decoding import decode
@@ -51,8 +51,7 @@ def convert_command(
         warn(note)
     for lost in lost_in_uai(model) if form == ".uai" else ():
         warn(f"UAI cannot keep {lost}.")
-    counts = f"{len(model.variables):,} variables, {len(model.factors):,} factors"
-    print(f"Wrote {target}: {counts}.", file=sys.stderr)
+    print(f"Wrote {target}: {count_parts(model)}.", file=sys.stderr)
 
 
 def _convert_marginals(

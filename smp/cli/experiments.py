@@ -1,6 +1,5 @@
 """`smp experiments`: the paper's Figures 2 to 5, at the paper's size."""
 
-import sys
 import time
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,15 +10,17 @@ import typer
 import smp
 from smp.budget import Progress
 from smp.cli.progress import progress_bar
+from smp.cli.report import warn
 from smp.errors import BudgetError, InputError
 from smp.experiments.paper.cores import run_spread
 from smp.experiments.paper.curves import panel_of
 from smp.experiments.paper.designs import FAMILY_TITLES, FIGURES, PAPER_SIZE
 from smp.experiments.paper.measuring import Bench
-from smp.experiments.paper.saved_runs import SavedRuns, writing
+from smp.experiments.paper.saved_runs import SavedRuns
 from smp.experiments.paper.schedule import Schedule, longest_run
 from smp.experiments.pool import available_cores
 from smp.formats import read_marginals, read_model
+from smp.formats.files import writing
 from smp.generators import sample_models
 from smp.inference import Problem, Settings, infer
 from smp.inference.warm_up import warm_up
@@ -85,7 +86,7 @@ def _bench(family: str, path: Path, progress: Progress | None) -> Bench:
             raise BudgetError(f"Put the exact marginals in {reference}. {error}") from None
     sampler = PAPER_SIZE[family].sampler
     if sampler == "gibbs" and problem.simplified.constraints:
-        print(f"Warning: {path} has zeros, which Gibbs sampling may not cross.", file=sys.stderr)
+        warn(f"{path} has zeros, which Gibbs sampling may not cross.")
     return Bench(family, problem, exact, sampler)
 
 

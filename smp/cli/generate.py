@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from smp.cli.options import declare
+from smp.cli.report import count_parts
 from smp.formats import write_model
 from smp.generators import FAMILIES, FamilySpec, Option, Recipe
 from smp.notation import parse_count, parse_number
@@ -42,8 +43,7 @@ def _command(family: FamilySpec) -> Callable[..., None]:
                 typed[option.name] = parse(typed[option.name], option.flag)
         model = Recipe(family.name, typed, parse_count(seed, "--seed")).build()
         write_model(model, output)
-        counts = f"{len(model.variables):,} variables, {len(model.factors):,} factors"
-        print(f"Wrote {output}: {counts}.", file=sys.stderr)
+        print(f"Wrote {output}: {count_parts(model)}.", file=sys.stderr)
 
     *common, _ = inspect.signature(generate).parameters.values()
     return declare(generate, [*common, *map(_parameter, family.options)])

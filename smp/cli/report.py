@@ -10,6 +10,7 @@ from smp.experiments import Error, marginal_error
 from smp.experiments.measures import Marginals
 from smp.formats import format_marginals, format_marginals_csv
 from smp.inference import Result
+from smp.model import Model
 from smp.notation import format_bytes, format_count, format_power
 
 _UNITS = {"add": "ADD nodes", "sparse": "sparse rows", "table": "table entries"}
@@ -17,6 +18,10 @@ _UNITS = {"add": "ADD nodes", "sparse": "sparse rows", "table": "table entries"}
 
 def warn(warning: str) -> None:
     print(f"Warning: {warning}", file=sys.stderr)
+
+
+def count_parts(model: Model) -> str:
+    return f"{len(model.variables):,} variables, {len(model.factors):,} factors"
 
 
 def print_result(
@@ -93,8 +98,7 @@ def _summary(
     result: Result, error: Error | None, exact_log10_z: float | None
 ) -> list[tuple[str, str]]:
     model, settings, graph, size = result.model, result.settings, result.graph, result.size
-    counts = f"{len(model.variables):,} variables, {len(model.factors):,} factors"
-    rows = [("Model", f"{model.name}: {counts}, {len(model.evidence):,} observed")]
+    rows = [("Model", f"{model.name}: {count_parts(model)}, {len(model.evidence):,} observed")]
     method = settings.method
     if settings.method in ("smp", "ijgp"):
         method += f", {settings.representation}, i = {settings.i_bound}"

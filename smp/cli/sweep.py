@@ -26,7 +26,7 @@ from smp.cli.options import (
 from smp.cli.progress import progress_bar
 from smp.cli.report import warn
 from smp.errors import BudgetError, InputError
-from smp.experiments.cluster import connect, run_on_cluster
+from smp.experiments.dask_pool import connect, run_on_dask
 from smp.experiments.measures import Marginals
 from smp.experiments.pool import run_on_cores
 from smp.experiments.records import SweepRecord, format_sweep
@@ -108,7 +108,7 @@ def sweep_command(
 
         every = dict.fromkeys([*wanted, *(saved.to_repeat if saved else ())])
         left = {sweep.settings_of(*run): run for run in every if run not in sweep.runs}
-        outcomes = run_on_cluster(client, runner, left) if client else run_on_cores(runner, left)
+        outcomes = run_on_dask(client, runner, left) if client else run_on_cores(runner, left)
         stack.enter_context(closing(outcomes))
         for done in range(len(every) - len(left), len(every)):
             progress(f"{done:,} of {len(every):,} runs", done / len(every))

@@ -6,6 +6,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from smp.draw import palette
+from smp.draw.frame import tight_frame
 from smp.draw.labels import counted, format_log_value, format_value
 from smp.representations.bins import Bin, Quantisation
 
@@ -56,8 +57,7 @@ def plot_bins(quantisation: Quantisation, epsilon: float) -> dict[str, Any]:
             "zeroline": False,
             "fixedrange": True,
         },
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
-        "margin": {"l": 0, "r": 0, "t": 24, "b": 0},
+        **tight_frame(),
     }
     return {"data": traces, "layout": layout}
 

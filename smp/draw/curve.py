@@ -8,12 +8,13 @@ import numpy as np
 import plotly.graph_objects as go
 
 from smp.draw import palette
+from smp.draw.frame import tight_frame
 from smp.draw.labels import format_setting, format_value
 from smp.experiments import Point
 from smp.experiments.sweeps import Value
 
 SYMBOLS = {"i": "i", "k": "k", "epsilon": "ε"}
-_AXIS_TITLES = {"i": "i-bound", "k": "Samples, k", "epsilon": "Quantisation, ε"}
+AXIS_TITLES = {"i": "i-bound", "k": "Samples, k", "epsilon": "Quantisation, ε"}
 
 # Errors that span more than this factor go on a logarithmic axis.
 WIDEST_LINEAR_RANGE = 30
@@ -58,7 +59,7 @@ def draw_curve(
 def knob_axis(vary: str, values: Sequence[Value]) -> dict[str, Any]:
     """An axis on which the nth of the values lies at n."""
     return {
-        "title": {"text": _AXIS_TITLES[vary], "standoff": 10},
+        "title": {"text": AXIS_TITLES[vary], "standoff": 10},
         "tickvals": list(range(len(values))),
         "ticktext": [format_setting(value) for value in values],
         "zeroline": False,
@@ -84,10 +85,9 @@ def curve_layout(
     layout: dict[str, Any] = {
         "xaxis": knob_axis(vary, values) | {"range": [-0.3, len(values) - 0.7]},
         "yaxis": error_axis(title, logarithmic),
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+        **tight_frame(),
         "showlegend": True,
         "hovermode": "x unified",
-        "margin": {"l": 0, "r": 0, "t": 24, "b": 0},
     }
     place = _place_on_axis(values, current)
     if place is not None:

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from smp.compiled import Floats
 from smp.draw import palette
+from smp.draw.frame import tight_frame
 from smp.draw.labels import plotly_text, shorten
 from smp.model import Model
 
@@ -17,7 +18,6 @@ MAX_DOTS = 2000
 
 # With longer labels the bars lie flat.
 _LONGEST_SLANTED_LABEL = 16
-_MARGIN = {"l": 0, "r": 0, "t": 24, "b": 0}
 
 
 @dataclass(frozen=True)
@@ -88,9 +88,8 @@ def draw_bars(rows: Sequence[Probability], method: str = "SMP") -> go.Figure:
             f"{along}axis": {"tickvals": places, "ticktext": ticks, "fixedrange": True, **turned},
             f"{across}axis": {"title": "Probability", "range": [0, 1.02], "fixedrange": True},
         },
-        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
         showlegend=True,
-        margin=_MARGIN,
+        **tight_frame(),
     )
 
 
@@ -112,5 +111,5 @@ def draw_scatter(rows: Sequence[Probability], method: str = "SMP") -> go.Figure:
         xaxis={"title": "Exact", **unit},
         yaxis={"title": method, **unit},
         showlegend=False,
-        margin=_MARGIN,
+        **tight_frame(),
     )

@@ -7,19 +7,15 @@ from typing import Any
 import plotly.graph_objects as go
 
 from smp.draw import palette
-from smp.draw.curve import SYMBOLS
+from smp.draw.curve import AXIS_TITLES, CLEAR_FACTOR, SYMBOLS
+from smp.draw.frame import tight_frame
 from smp.draw.labels import counted, format_setting
 from smp.experiments.paper.curves import Panel, Spot, twins_of
 from smp.experiments.paper.designs import PAPERS_COARSEST_EPSILON, RUNS, Config
 from smp.experiments.paper.measuring import Outcome
 
 AXIS_NAMES = {"k": "k", "epsilon": "ε", "i": "the i-bound", "time": "time"}
-_AXIS_TITLES = {
-    "k": "Samples, k",
-    "epsilon": "Quantisation, ε",
-    "i": "i-bound",
-    "time": "CPU seconds",
-}
+_AXIS_TITLES = AXIS_TITLES | {"time": "CPU seconds"}
 # A name, a colour, a dash, and a marker with its size. Rings leave the dots under them in view.
 _STYLES = {
     "ijgp": ("IJGP", palette.GREEN, "dash", "square", 6),
@@ -32,8 +28,6 @@ _STYLES = {
 # A smaller KL is drawn at this one, or one exact answer would flatten every other curve.
 _LEAST_KL = 1e-6
 _LEAST_SECONDS = 1e-4
-# Errors within this factor of each other are not called different.
-_CLEAR_FACTOR = 1.05
 
 
 def draw_panel(panel: Panel) -> go.Figure:
@@ -65,9 +59,8 @@ def draw_panel(panel: Panel) -> go.Figure:
             "title": {"text": "Mean KL divergence", "standoff": 10},
             **_log_axis(y for trace in traces for y in trace.y),
         },
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+        **tight_frame(right=8),
         "showlegend": True,
-        "margin": {"l": 0, "r": 8, "t": 24, "b": 0},
     }
     if panel.axis == "epsilon":
         edge = places.index(PAPERS_COARSEST_EPSILON) - 0.5
@@ -171,7 +164,7 @@ def describe_panel(panel: Panel) -> str:
 
 
 def _above(spot: Spot, other: Spot) -> bool:
-    return spot.kl > max(_CLEAR_FACTOR * other.kl, _LEAST_KL)
+    return spot.kl > max(CLEAR_FACTOR * other.kl, _LEAST_KL)
 
 
 def _describe_times(panel: Panel) -> str:

@@ -27,9 +27,12 @@ class Journal:
         self._file.seek(0)
         return self._file.read()
 
-    def cut(self, length: int) -> None:
-        self._file.truncate(length)
-        self._file.seek(0, os.SEEK_END)
+    def clear(self) -> None:
+        self._cut(0)
+
+    def drop_torn_line(self) -> None:
+        """Remove a last line that was not written to its end, so that the next starts afresh."""
+        self._cut(self.read().rfind(b"\n") + 1)
 
     def append(self, entry: dict[str, Any]) -> None:
         self._file.write(json.dumps(entry).encode() + b"\n")
@@ -41,6 +44,10 @@ class Journal:
     def close(self) -> None:
         with suppress(OSError):
             self._file.close()
+
+    def _cut(self, length: int) -> None:
+        self._file.truncate(length)
+        self._file.seek(0, os.SEEK_END)
 
 
 def whole_entries(data: bytes) -> list[dict[str, Any]]:

@@ -17,14 +17,13 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from smp.experiments.trials import Outcome, Runner
-from smp.experiments.worker import Worker, WorkerLostError, can_fork
+from smp.experiments.trials import Attempt, Runner
+from smp.experiments.worker import POLL_SECONDS, Worker, WorkerLostError, can_fork
 from smp.inference import Problem, Settings
 
 _SECONDS_ALONE = 0.3
 # Quick runs are handed out several at a time, or a worker would mostly wait for its next one.
 _BATCH_SECONDS = 0.2
-_POLL_SECONDS = 0.1
 
 
 def available_cores() -> int:
@@ -39,7 +38,7 @@ def available_cores() -> int:
 
 def run_on_cores(
     problem: Problem | Runner, wanted: Iterable[Settings], *, cores: int | None = None
-) -> Generator[Outcome, None, None]:
+) -> Generator[Attempt, None, None]:
     """Yield a Trial, or the Failure of a refused run, for each of `wanted` as it finishes.
 
     Closing the generator stops the work. So does the death of this process, however it dies.
@@ -79,8 +78,8 @@ class _Pool:
         self._runner = runner
         self._untouched = deque(map(deque, by_stream(wanted)))
         self._begun: list[deque[Settings]] = []
-        self._outcomes: queue.SimpleQueue[Outcome | Exception] = queue.SimpleQueue()
-        self._workers: list[Worker] = []
+        self._outcomes: queue.SimpleQueue[Attempt | Exception] = queue.SimpleQueue()
+        self._workers: list[Worker[Settings, Attempt]] = []
         self._threads: list[threading.Thread] = []
         self._changed = threading.Condition()
         self._stopped = threading.Event()
@@ -96,11 +95,10 @@ class _Pool:
             self._threads.append(threading.Thread(target=self._guard, args=(job,), daemon=True))
             self._threads[-1].start()
 
-    def next_outcome(self) -> Outcome:
+    def next_outcome(self) -> Attempt:
         while True:
-            # On Windows, Ctrl-C cannot interrupt a wait without a timeout.
             with suppress(queue.Empty):
-                outcome = self._outcomes.get(timeout=_POLL_SECONDS)
+                outcome = self._outcomes.get(timeout=POLL_SECONDS)
                 if isinstance(outcome, Exception):
                     raise outcome
                 return outcome
@@ -136,13 +134,13 @@ class _Pool:
             if self._stopped.is_set() or not (self._untouched or any(self._begun)):
                 return
             try:
-                worker = Worker()
+                worker: Worker[Settings, Attempt] = Worker()
             except OSError:
                 return  # The machine allows no more processes; the others do the work.
             self._workers.append(worker)
         self._feed(worker)
 
-    def _feed(self, worker: Worker) -> None:
+    def _feed(self, worker: Worker[Settings, Attempt]) -> None:
         stream: deque[Settings] = deque()
         batch: deque[Settings] = deque()
         count = 1

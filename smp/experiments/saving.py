@@ -9,8 +9,8 @@ import json
 import os
 import sys
 import time
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
@@ -21,6 +21,7 @@ from smp.compiled import Floats
 from smp.errors import InputError
 from smp.experiments.journal import Journal, whole_entries
 from smp.experiments.measures import Marginals
+from smp.experiments.ranges import in_order
 from smp.experiments.records import (
     SweepRecord,
     current_versions,
@@ -30,6 +31,7 @@ from smp.experiments.records import (
 )
 from smp.experiments.sweeps import KNOBS, Run, Value, settings_at
 from smp.experiments.trials import Trial
+from smp.formats.files import writing
 from smp.formats.limits import MAX_BYTES
 from smp.inference import Settings
 from smp.inference.passing import Size
@@ -67,7 +69,7 @@ class SweepSoFar:
     def record(self, runs: Collection[Run]) -> SweepRecord:
         values = list(self.values)
         if earlier := {run.value for run in runs} - set(values):
-            values = sorted([*values, *earlier], key=lambda value: (isinstance(value, str), value))
+            values = list(in_order([*values, *earlier]))
         record = make_record(self.model, self.vary, values, self.settings, runs, self.exact)
         return replace(record, samples_digest=self.samples_digest)
 
@@ -98,7 +100,7 @@ class SavedSweep:
         self._fresh = False
 
     def __enter__(self) -> Self:
-        with self._reporting():
+        with writing(self.path):
             if self._target.exists() and not self._target.is_file():
                 raise InputError(f"{self.path} is not an ordinary file.")
             beside = self._beside(".runs")
@@ -115,7 +117,7 @@ class SavedSweep:
 
     def __exit__(self, *error: object) -> None:
         try:
-            with self._reporting():
+            with writing(self.path):
                 self._write()
         finally:
             self._journal.close()
@@ -130,7 +132,7 @@ class SavedSweep:
         size = {name: min(int(count), int(sys.float_info.max)) for name, count in size.items()}
         entry |= {"estimate": _pack(run.trial.estimate), "size": size}
         entry |= {"converged": bool(run.trial.converged), "iterations": int(run.trial.iterations)}
-        with self._reporting():
+        with writing(self.path):
             self._journal.append(entry)
             self.sweep.add(run)
             if time.monotonic() >= self._next_write:
@@ -139,7 +141,7 @@ class SavedSweep:
                     self._write()
 
     def set_exact(self, exact: Marginals) -> None:
-        with self._reporting():
+        with writing(self.path):
             self._journal.append({"exact": _pack(np.concatenate([np.empty(0), *exact]))})
         self.sweep.set_exact(exact)
 
@@ -154,7 +156,7 @@ class SavedSweep:
             raise self._refusal(f"{self._journal.path} is from another version of SMP")
         listed = self._listed_runs(header, has_runs=any("number" in entry for entry in entries))
         if ours and self._target.exists():
-            self._journal.cut(data.rfind(b"\n") + 1)
+            self._journal.drop_torn_line()
             for entry in entries:
                 # A damaged entry is as good as a missing one.
                 with suppress(KeyError, TypeError, ValueError):
@@ -163,7 +165,7 @@ class SavedSweep:
                 self.warnings.append(f"{self.path} was begun with other versions of the software.")
         else:
             self._fresh = not listed
-            self._journal.cut(0)
+            self._journal.clear()
             start = {"format": JOURNAL_FORMAT, "format_version": JOURNAL_VERSION}
             self._journal.append(start | {"sweep": self._identity, "versions": current_versions()})
         self.to_repeat = [run for run in listed if run not in self.sweep.runs]
@@ -237,13 +239,6 @@ class SavedSweep:
 
     def _beside(self, ending: str) -> Path:
         return self._target.with_name(self._target.name + ending)
-
-    @contextmanager
-    def _reporting(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            raise InputError(f"{self.path} cannot be written: {error.strerror}.") from error
 
 
 def _pack(values: Floats) -> str:

@@ -1,6 +1,6 @@
 """Repeat a run over seeds while one setting varies."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 from types import MappingProxyType
@@ -86,12 +86,8 @@ def sweep_runs(
     settings: Settings,
     *,
     progress: Progress | None = None,
-    skip: Collection[tuple[Value, int]] = (),
 ) -> Iterator[Run]:
-    """Yield each run as it finishes, one across the whole axis before any second one.
-
-    `skip` holds the (value, number) of runs that are already done.
-    """
+    """Yield each run as it finishes, one across the whole axis before any second one."""
     at = settings_at(vary, values, settings)
     if not isinstance(runs, int) or runs < 1:
         raise InputError(f"A sweep needs at least one run at each value, not {runs}.")
@@ -100,7 +96,6 @@ def sweep_runs(
         Run(value, number, runner.run(replace(fixed, seed=fixed.seed + number), progress))
         for number in range(runs)
         for value, fixed in at.items()
-        if (value, number) not in skip
     )
 
 

@@ -46,7 +46,7 @@ class Failure:
     error: SMPError
 
 
-Outcome = Trial | Failure
+Attempt = Trial | Failure
 
 
 def essence(settings: Settings) -> Settings:
@@ -95,7 +95,7 @@ class Runner:
             settings = replace(settings, k=len(self.given), seed=_DEFAULT.seed)
         return essence(settings)
 
-    def attempt(self, settings: Settings, progress: Progress | None = None) -> Outcome:
+    def attempt(self, settings: Settings, progress: Progress | None = None) -> Attempt:
         """As `run`, but a refusal is returned, and the kernels load before the clock starts."""
         key = self._key(settings)
         kind = (key.method, key.representation, key.sampler, key.k == "all", key.epsilon > 0)

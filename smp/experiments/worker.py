@@ -15,10 +15,20 @@ import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, Generic, Protocol, TypeVar
 
-from smp.experiments.trials import Outcome, Runner
-from smp.inference import Settings
+_Task = TypeVar("_Task", contravariant=True)
+_Answer = TypeVar("_Answer", covariant=True)
+
+# How long a parent waits for its workers at a time. On Windows, Ctrl-C cannot interrupt a wait
+# without a timeout.
+POLL_SECONDS = 0.1
+
+
+class Attempter(Protocol[_Task, _Answer]):
+    """What a worker is loaded with. It is pickled, as are its tasks and answers."""
+
+    def attempt(self, task: _Task, /) -> _Answer: ...
 
 
 class WorkerLostError(Exception):
@@ -71,19 +81,19 @@ def _spawn() -> "subprocess.Popen[bytes]":
     )
 
 
-class Worker:
+class Worker(Generic[_Task, _Answer]):
     def __init__(self, fork: bool = False) -> None:
         self._process = _Fork() if fork else _spawn()
         assert self._process.stdin is not None
         assert self._process.stdout is not None
         self._requests, self._answers = self._process.stdin, self._process.stdout
 
-    def load(self, runner: Runner) -> None:
+    def load(self, attempter: Attempter[_Task, _Answer]) -> None:
         """Returns once the worker is ready, so that no run waits for its start."""
-        self._send(runner)
+        self._send(attempter)
         self._receive()
 
-    def run(self, batch: Sequence[Settings]) -> Iterator[Outcome]:
+    def run(self, batch: Sequence[_Task]) -> Iterator[_Answer]:
         self._send(batch)
         for _ in batch:
             yield self._receive()
@@ -128,17 +138,17 @@ def serve() -> None:
         finally:
             os._exit(0)
 
-    def answer(outcome: Outcome | None) -> None:
+    def answer(outcome: object) -> None:
         answers.write(pickle.dumps(outcome))
         answers.flush()
 
     threading.Thread(target=listen, daemon=True).start()
     try:
-        runner: Runner = requests.get()
+        attempter = requests.get()
         answer(None)
         while True:
-            for settings in requests.get():
-                answer(runner.attempt(settings))
+            for task in requests.get():
+                answer(attempter.attempt(task))
     finally:
         # The parent takes these runs back, and reports the error if it meets it too.
         os._exit(1)

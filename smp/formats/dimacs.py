@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from smp.errors import InputError
 from smp.formats import limits
-from smp.formats.tokens import as_weight, has_decimal_commas, quoted, weight_fault
+from smp.formats.tokens import as_weight, fault, has_decimal_commas, quoted, weight_fault
 from smp.model import Clause, Factor, Model, TableFactor, Variable
 
 _LITERAL = re.compile(r"[+-]?[0-9]{1,18}")
@@ -44,7 +44,7 @@ class _Reader:
         self._directives: list[tuple[int, str, list[str]]] = []
 
     def _error(self, cause: str) -> InputError:
-        return InputError(f"{self.name}, line {self.line}: {cause}")
+        return fault(self.name, self.line, cause)
 
     def read(self, words: list[str]) -> None:
         if words[:3] == ["c", "p", "weight"]:
@@ -225,6 +225,6 @@ class _Reader:
         if (fraction := _FRACTION.fullmatch(word)) and int(fraction[2]):
             return int(fraction[1]) / int(fraction[2])
         if math.isnan(weight := as_weight(word, self._decimal_commas)):
-            fault = weight_fault(word, self._decimal_commas)
-            raise self._error(f"the weight {quoted(word)} {fault}.")
+            cause = weight_fault(word, self._decimal_commas)
+            raise self._error(f"the weight {quoted(word)} {cause}.")
         return weight

@@ -16,13 +16,13 @@ from smp.model import Model, Variable
 _COMMENT = re.compile(r"/\*(?s:.*?)(?:\*/|\Z)|^# .*", re.MULTILINE)
 
 
-def without_comments(text: str) -> str:
+def without_ergo_comments(text: str) -> str:
     """Blank out `/* … */` and `# …` lines, keeping line ends so that errors name the right line."""
     return _COMMENT.sub(lambda comment: " " + "\n" * comment[0].count("\n"), text)
 
 
 def parse_ergo(text: str, name: str) -> Model:
-    tokens = Tokens(without_comments(text), name, hash_comments=False)
+    tokens = Tokens(without_ergo_comments(text), name, hash_comments=False)
     cardinalities = read_cardinalities(tokens)
     count = len(cardinalities)
     # A parent list counts from 0 and leaves out the child, which runs fastest in the table.

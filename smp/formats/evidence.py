@@ -1,16 +1,13 @@
 """Evidence: `name = state`, or UAI's and Ergo's `N variable value …`, alone or as one of N sets."""
 
-import re
 from dataclasses import replace
 
 from smp.formats.decoding import decode
-from smp.formats.ergo import without_comments
+from smp.formats.ergo import without_ergo_comments
 from smp.formats.limits import MAX_VARIABLES
 from smp.formats.named_evidence import named_observations
-from smp.formats.tokens import Tokens
+from smp.formats.tokens import Tokens, without_hash_comments
 from smp.model import Model
-
-_COMMENT = re.compile(r"#.*")
 
 
 def parse_evidence(data: bytes, name: str, model: Model) -> Model:
@@ -18,7 +15,7 @@ def parse_evidence(data: bytes, name: str, model: Model) -> Model:
     text = decode(data, name)
     if is_named_evidence(text):
         return replace(model, evidence=named_observations(text, name, model))
-    text = without_comments(text)
+    text = without_ergo_comments(text)
     tokens = Tokens(text, name)
     layout = list(tokens.words_per_line())
     words = sum(layout)
@@ -60,7 +57,7 @@ def is_named_evidence(text: str) -> bool:
     """Whether the text has an equals sign that is not just in a comment among numbers."""
     if "=" not in text:
         return False
-    bare = _COMMENT.sub("", without_comments(text))
+    bare = without_hash_comments(without_ergo_comments(text))
     return "=" in bare or not bare.lstrip()[:1].isdigit()
 
 
@@ -68,7 +65,7 @@ def _sets(text: str, words: int) -> list[tuple[str, ...]]:
     """Each set's variables and values, if the whole text reads as a count of sets and the sets."""
     if words > 4 * MAX_VARIABLES:
         return []
-    count, *rest = _COMMENT.sub("", text).split()
+    count, *rest = without_hash_comments(text).split()
     sets, start = [], 0
     while start < len(rest) and rest[start].isdecimal() and len(rest[start]) < 10:
         end = start + 1 + 2 * int(rest[start])

@@ -2,7 +2,8 @@
 
 import gzip
 import lzma
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
@@ -98,7 +99,14 @@ def _save(text: str, path: FilePath) -> None:
         data = gzip.compress(data, mtime=0)
     elif path.suffix.lower() == ".xz":
         data = lzma.compress(data)
-    try:
+    with writing(path):
         path.write_bytes(data)
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turn a failure to write into an error that names `path`."""
+    try:
+        yield
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}.") from error

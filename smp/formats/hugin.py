@@ -3,9 +3,9 @@
 import re
 
 from smp.formats import limits
-from smp.formats.networks import Node, Numbers, Table, build_network, fault
+from smp.formats.networks import Node, Numbers, Table, build_network
 from smp.formats.scanner import Scanner
-from smp.formats.tokens import quoted
+from smp.formats.tokens import fault, quoted
 from smp.model import Model
 
 _STRING = r'"(?:[^"\\]|\\(?s:.)?)*+"?'

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, get_args, get_origin
 
 from smp.errors import InputError
 from smp.formats import limits
-from smp.formats.tokens import quoted
+from smp.formats.tokens import NONZERO, fault, quoted
 
 Path = tuple[str | int, ...]
 _Value = TypeVar("_Value")
@@ -19,7 +19,6 @@ _Value = TypeVar("_Value")
 UNSHOWABLE = re.compile(r"[\x00-\x08\x0e-\x1f\ud800-\udfff]")
 _MOST_CONTAINERS = 3 * (limits.MAX_FACTORS + limits.MAX_VARIABLES)
 _BETWEEN_VALUES = re.compile(r"[\s,:]*")
-_NONZERO = re.compile(r"[^eE]*[1-9]")
 _WORDS = MappingProxyType(
     {
         bool: "true or false",
@@ -48,7 +47,7 @@ def read_json(text: str, name: str, build: Callable[[Any], _Value]) -> _Value:
     except json.JSONDecodeError as error:
         cut = error.msg.startswith("Unterminated") or not text[error.pos :].strip()
         cause = "the file ends too soon. Is it cut off?" if cut else f"broken JSON: {error.msg}."
-        raise InputError(f"{name}, line {error.lineno}: {cause}") from None
+        raise fault(name, error.lineno, cause) from None
     except RecursionError:
         raise InputError(f"{name} has lists or objects nested too deeply.") from None
     except InputError as error:
@@ -60,7 +59,7 @@ def read_json(text: str, name: str, build: Callable[[Any], _Value]) -> _Value:
     except FieldError as error:
         field = "".join(f"[{p}]" if isinstance(p, int) else f".{p:.30}" for p in error.path)
         line = _line_of(text, error.path)
-        raise InputError(f"{name}, line {line}: {field[1:] or 'the file'} {error.cause}") from None
+        raise fault(name, line, f"{field[1:] or 'the file'} {error.cause}") from None
 
 
 def typed(value: Any, shape: Any, path: Path) -> Any:
@@ -115,7 +114,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _float(word: str) -> float:
     """NaN for a number that would round to an impossible 0."""
     value = float(word)
-    return math.nan if value == 0 and _NONZERO.match(word) else value
+    return math.nan if value == 0 and NONZERO.match(word) else value
 
 
 def _line_of(text: str, path: Path) -> int:

@@ -15,7 +15,7 @@ import numpy as np
 from smp.compiled import Floats
 from smp.errors import InputError
 from smp.formats import limits
-from smp.formats.tokens import as_weight, has_decimal_commas, quoted, weight_fault
+from smp.formats.tokens import as_weight, fault, has_decimal_commas, quoted, weight_fault
 from smp.formats.uai import require_acyclic
 from smp.model import Model, TableFactor, Variable
 from smp.notation import format_count
@@ -49,10 +49,6 @@ class Table:
     child_slowest: bool = False  # in `entries`; otherwise it runs faster than any parent
     rows: list[tuple[Sequence[str], Numbers]] = field(default_factory=list)
     default: Numbers | None = None
-
-
-def fault(file: str, line: int, cause: str) -> InputError:
-    return InputError(f"{file}, line {line}: {cause}")
 
 
 def build_network(nodes: Sequence[Node], tables: Sequence[Table], file: str) -> Model:

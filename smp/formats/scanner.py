@@ -3,8 +3,8 @@
 import re
 
 from smp.errors import InputError
-from smp.formats.networks import Numbers, fault
-from smp.formats.tokens import quoted
+from smp.formats.networks import Numbers
+from smp.formats.tokens import fault, quoted
 
 _SPACE = re.compile(r"\s*")
 _ESCAPE = re.compile(r'\\(["\\])')

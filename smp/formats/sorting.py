@@ -8,12 +8,12 @@ from typing import NamedTuple
 from smp.compiled import Floats
 from smp.errors import InputError
 from smp.formats.decoding import decode
-from smp.formats.ergo import without_comments
+from smp.formats.ergo import without_ergo_comments
 from smp.formats.evidence import is_named_evidence, parse_evidence
 from smp.formats.marginals import parse_marginals
 from smp.formats.models import DEFAULT_CHANNEL, looks_like_model, parse_model
 from smp.formats.partition import parse_log10_z
-from smp.formats.tokens import Tokens
+from smp.formats.tokens import Tokens, without_hash_comments
 from smp.generators.channels import Channel
 from smp.model import Model
 
@@ -21,7 +21,6 @@ MODEL, EVIDENCE, MARGINALS, LOG10_Z = "a model", "evidence", "marginals", "log10
 _MOST_FILES = 4
 _NOT_WHOLE = re.compile(r"[^\s0-9]")
 _OPENS_A_REFERENCE = re.compile(r"\s*((MAR|PR)\b|[-+.0-9])", re.IGNORECASE)
-_COMMENT = re.compile(r"#.*")
 
 
 class File(NamedTuple):
@@ -106,7 +105,7 @@ def has_marginals_heading(file: File) -> bool:
 
 
 def _role(file: File, text: str, model: Model) -> str:
-    bare = _COMMENT.sub("", without_comments(text))
+    bare = without_hash_comments(without_ergo_comments(text))
     if is_named_evidence(text):
         return EVIDENCE
     if _NOT_WHOLE.search(bare):

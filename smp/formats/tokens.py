@@ -20,7 +20,8 @@ _BATCH_CHARACTERS = 2**18
 _COMMENT = re.compile(r"#.*")
 _SPACE = re.compile(r"\s")
 _WORD = re.compile(r"\S+")
-_NONZERO = re.compile(r"[^eE]*[1-9]")
+# A number with a digit other than 0 before its exponent.
+NONZERO = re.compile(r"[^eE]*[1-9]")
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?")
 _POINT_NUMBER = re.compile(r"(?<![^\s,])[+-]?(?:\d++\.\d*+|\.\d++)(?:[eE][+-]?\d++)?(?![^\s,])")
 # A comma that cannot be one between thousands, as that of 1,250 can.
@@ -34,7 +35,7 @@ class Tokens:
 
     def __init__(self, text: str, name: str, hash_comments: bool = True) -> None:
         self.name = name
-        self._text = _COMMENT.sub("", text) if hash_comments else text
+        self._text = without_hash_comments(text) if hash_comments else text
         self._batch: list[str] = []
         self._next = 0  # within the batch
         self._batch_position = 0  # words before the batch
@@ -107,7 +108,7 @@ class Tokens:
         position = max(self.position - 1, 0) if position is None else position
         word = next(islice(_WORD.finditer(self._text), position, None), None)
         line = self._text.count("\n", 0, word.start() if word else 0) + 1
-        return InputError(f"{self.name}, line {line}: {cause}")
+        return fault(self.name, line, cause)
 
     @cached_property
     def _decimal_commas(self) -> bool:
@@ -127,12 +128,20 @@ class Tokens:
             self._weights = np.array([known[word] for word in self._batch])
             self._faults = [*np.flatnonzero(np.isnan(self._weights)).tolist(), len(self._batch)]
         start, self._next = self._next, min(self._next + most, len(self._batch))
-        fault = self._faults[bisect_left(self._faults, start)]
-        if fault < self._next:
-            word = self._batch[fault]
+        wrong = self._faults[bisect_left(self._faults, start)]
+        if wrong < self._next:
+            word = self._batch[wrong]
             cause = f"{quoted(word)} in {what} {weight_fault(word, self._decimal_commas)}."
-            raise self.error(cause, self._batch_position + fault)
+            raise self.error(cause, self._batch_position + wrong)
         return self._weights[start : self._next]
+
+
+def fault(file: str, line: int, cause: str) -> InputError:
+    return InputError(f"{file}, line {line}: {cause}")
+
+
+def without_hash_comments(text: str) -> str:
+    return _COMMENT.sub("", text)
 
 
 def quoted(word: str) -> str:
@@ -162,7 +171,7 @@ def as_weight(word: str, decimal_commas: bool = False) -> float:
     value = _as_number(word)
     if 0 < value < math.inf:
         return value
-    return 0.0 if value == 0 and not _NONZERO.match(word) else math.nan
+    return 0.0 if value == 0 and not NONZERO.match(word) else math.nan
 
 
 def weight_fault(word: str, decimal_commas: bool = False) -> str:

@@ -9,8 +9,8 @@ from typing import NoReturn
 from xml.parsers import expat
 
 from smp.formats import limits
-from smp.formats.networks import Node, Numbers, Table, build_network, fault
-from smp.formats.tokens import quoted
+from smp.formats.networks import Node, Numbers, Table, build_network
+from smp.formats.tokens import fault, quoted
 from smp.model import Model
 
 _RECORDS = ("VARIABLE", "DEFINITION")

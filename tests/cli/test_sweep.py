@@ -16,7 +16,7 @@ import psutil
 import pytest
 
 import smp
-from smp.experiments import cluster
+from smp.experiments import dask_pool
 from smp.experiments.journal import Journal, whole_entries
 from smp.experiments.records import parse_sweep
 from smp.experiments.saving import SavedSweep
@@ -268,7 +268,7 @@ def test_dask_gives_the_same_sweep_though_a_worker_is_lost(run, monkeypatch):
 
 
 def test_a_cluster_without_workers_is_not_waited_for_forever(run, monkeypatch):
-    monkeypatch.setattr(cluster, "SECONDS_WITHOUT_WORKERS", 0.1)
+    monkeypatch.setattr(dask_pool, "SECONDS_WITHOUT_WORKERS", 0.1)
     with distributed.LocalCluster(
         n_workers=0,
         host="127.0.0.1",
@@ -281,7 +281,7 @@ def test_a_cluster_without_workers_is_not_waited_for_forever(run, monkeypatch):
 
 
 def test_a_silent_scheduler_and_a_missing_dask_are_explained(run, monkeypatch):
-    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(dask_pool, "CONNECT_SECONDS", 0.2)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         line = f"{SMALL} --scheduler tcp://127.0.0.1:{silent.getsockname()[1]}"

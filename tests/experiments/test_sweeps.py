@@ -49,12 +49,12 @@ def test_a_sweep_is_the_bias_and_variance_of_single_runs(vary, field, values):
         assert point.kl == pytest.approx(kl)
 
 
-def test_runs_cross_the_axis_first_and_finished_ones_are_skipped():
-    runs = list(sweep_runs(Problem(GRID), "i", [2, 3], 2, Settings(k=8), skip={(2, 1)}))
-    assert [(run.value, run.number) for run in runs] == [(2, 0), (3, 0), (3, 1)]
-    points = summarise(GRID, [2, 3, 4], runs, exact=None)
-    assert [(point.runs, point.bias2) for point in points] == [(1, None), (2, None)]
-    assert points[0].variance == 0 < points[1].variance
+def test_runs_cross_the_axis_first_and_may_be_summarised_part_way():
+    runs = list(sweep_runs(Problem(GRID), "i", [2, 3], 2, Settings(k=8)))
+    assert [(run.value, run.number) for run in runs] == [(2, 0), (3, 0), (2, 1), (3, 1)]
+    points = summarise(GRID, [2, 3, 4], runs[:3], exact=None)
+    assert [(point.runs, point.bias2) for point in points] == [(2, None), (1, None)]
+    assert points[1].variance == 0 < points[0].variance
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 
 from smp.draw import palette
 from smp.draw.curve import NEGLIGIBLE, error_axis, name_value
+from smp.draw.frame import tight_frame
 from smp.draw.labels import format_value
 from smp.draw.tradeoffs.parts import Measure, Trace, log_axis, name_run, run_id
 from smp.experiments.decomposition import Cell, frontier
@@ -83,8 +84,7 @@ def draw_costs(
     layout = {
         "xaxis": log_axis(cost.title, costs, cost.spell),
         "yaxis": log_axis(measure.title, errors) if log else error_axis(measure.title, False),
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
-        "margin": {"l": 0, "r": 0, "t": 24, "b": 0},
+        **tight_frame(),
         "hovermode": "closest",
         "dragmode": False,
     }

@@ -72,8 +72,8 @@ class Pin:
 def draw_errors(
     curve: Curve, measure: Measure, pins: Sequence[Pin] = (), always_log: bool = False
 ) -> go.Figure:
-    kept = [(pin, colour) for pin, colour in zip(pins, _PIN_COLOURS, strict=False)]
-    kept = [(pin, colour) for pin, colour in kept if pin.vary == curve.vary]
+    coloured = zip(pins, _PIN_COLOURS, strict=False)
+    kept = [(pin, colour) for pin, colour in coloured if pin.vary == curve.vary]
     values = in_order([*curve.values, *(p.value for pin, _ in kept for p in pin.points)])
     averaged = [cell for cell in curve.cells if cell.point.runs >= _RUNS_FOR_MEAN]
     pinned = [trace for pin, colour in kept for trace in _pinned(pin, colour, values, measure)]

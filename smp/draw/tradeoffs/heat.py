@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import plotly.graph_objects as go
 
 from smp.draw.curve import CLEAR_FACTOR, NEGLIGIBLE, SYMBOLS, knob_axis, name_value
+from smp.draw.frame import tight_frame
 from smp.draw.labels import format_setting, format_value
 from smp.draw.tradeoffs.parts import BEST_MARKER, VARIANCE, Measure, name_knobs, run_id
 from smp.experiments.decomposition import Cell
@@ -103,9 +104,7 @@ def draw_heat_map(grid: Grid, measure: Measure) -> go.Figure:
             ("yaxis", grid.up, grid.rows),
         )
     }
-    layout["legend"] = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"}
-    layout["margin"] = {"l": 0, "r": 0, "t": 24, "b": 0}
-    return go.Figure(traces, {**layout, "showlegend": True, "dragmode": False})
+    return go.Figure(traces, {**layout, **tight_frame(), "showlegend": True, "dragmode": False})
 
 
 def describe_heat_map(grid: Grid, measure: Measure) -> str:

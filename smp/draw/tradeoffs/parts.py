@@ -17,12 +17,11 @@ from smp.inference import Settings
 Trace = dict[str, Any]
 
 IJGP, SAMPLES_ALONE, UNRESTRICTED = "IJGP", "Samples alone", "k = all"
-PURPLE = "#cc79a7"
 # The colour, dash and symbol of each curve that is laid over SMP's.
 OVERLAYS = MappingProxyType(
     {
         IJGP: (palette.GREY, "dash", "square"),
-        SAMPLES_ALONE: (PURPLE, "dashdot", "triangle-up"),
+        SAMPLES_ALONE: (palette.PURPLE, "dashdot", "triangle-up"),
         UNRESTRICTED: (palette.VERMILION, "dot", "diamond"),
     }
 )

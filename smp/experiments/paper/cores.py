@@ -13,16 +13,15 @@ from typing import Any
 from smp.errors import BudgetError, SMPError
 from smp.experiments.paper.measuring import Bench, Outcome
 from smp.experiments.paper.schedule import Schedule, Task, run_schedule
-from smp.experiments.worker import Worker, WorkerLostError
+from smp.experiments.worker import POLL_SECONDS, Worker, WorkerLostError
 from smp.inference.warm_up import warm_up
 
-# On Windows, Ctrl-C cannot interrupt a wait without a timeout.
-_POLL_SECONDS = 0.2
+_Worker = Worker[Task, Outcome | SMPError]
 
 
 @dataclass
 class _Lab:
-    """What a worker holds in place of a Runner."""
+    """What each worker is loaded with."""
 
     benches: Mapping[str, Bench]
     longest: float
@@ -47,15 +46,15 @@ def run_spread(
         yield from run_schedule(schedule, benches, seconds, longest)
         return
     deadline = time.monotonic() + seconds
-    workers: list[Any] = []
+    workers: list[_Worker] = []
     threads = ThreadPoolExecutor(cores)
     try:
         workers += (Worker() for _ in range(cores))
         lab = _Lab(benches, longest)
-        busy: dict[Future[Any], Any] = {threads.submit(w.load, lab): w for w in workers}
+        busy: dict[Future[Any], _Worker] = {threads.submit(w.load, lab): w for w in workers}
         idle = []
         while busy and (left := deadline - time.monotonic()) > 0:
-            for future in wait(busy, _POLL_SECONDS, FIRST_COMPLETED).done:
+            for future in wait(busy, POLL_SECONDS, FIRST_COMPLETED).done:
                 idle.append(busy.pop(future))
                 if isinstance(outcome := future.result(), SMPError):
                     raise outcome

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean, median
 
+from smp.experiments.decomposition import frontier
 from smp.experiments.paper.designs import FIGURES, METHODS, Config, Design
 from smp.experiments.paper.measuring import Outcome
 
@@ -71,13 +72,8 @@ def panel_of(figure: int, design: Design, outcomes: Iterable[Outcome]) -> Panel:
     return Panel(figure, design, dict(curves))
 
 
-def _frontier(spots: Iterable[Spot]) -> list[Spot]:
-    """The spots that no quicker one matches."""
-    best: list[Spot] = []
-    for spot in sorted(spots, key=lambda spot: spot.x):
-        if not best or spot.kl < best[-1].kl:
-            best.append(spot)
-    return best
+def _frontier(spots: Sequence[Spot]) -> list[Spot]:
+    return [spots[n] for n in frontier([spot.x for spot in spots], [spot.kl for spot in spots])]
 
 
 @dataclass(frozen=True)

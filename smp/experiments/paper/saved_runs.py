@@ -1,9 +1,9 @@
-"""The file of finished runs: one JSON object a line, so that a kill costs one line at most."""
+"""The journal of `smp experiments`: a header, then a line for each finished run."""
 
 import json
 import math
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Mapping
+from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from smp.errors import InputError
 from smp.experiments.journal import Journal
 from smp.experiments.paper.designs import METHODS, Config
 from smp.experiments.paper.measuring import Outcome
+from smp.formats.files import writing
 
 _FORMAT = "smp experiments"
 _VERSION = 1
@@ -29,9 +30,8 @@ class SavedRuns:
             self._journal = Journal(path)
             on_failure.callback(self.close)
             if data := self._journal.read():
-                *lines, unfinished = data.split(b"\n")
-                self._read(lines, models)
-                self._journal.cut(len(data) - len(unfinished))
+                self._read(data.split(b"\n")[:-1], models)
+                self._journal.drop_torn_line()
             else:
                 self._journal.append(header)
             on_failure.pop_all()
@@ -66,14 +66,6 @@ class SavedRuns:
                 raise InputError(
                     f"Line {number} of {self.path} is damaged. Delete it to make that run again."
                 ) from None
-
-
-@contextmanager
-def writing(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}.") from error
 
 
 def _outcome(fields: dict[str, Any]) -> Outcome:

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import smp
 from smp.errors import BudgetError, InputError
 from smp.experiments.pool import by_stream
-from smp.experiments.trials import Outcome, Runner
+from smp.experiments.trials import Attempt, Runner
 from smp.inference import Settings
 
 if TYPE_CHECKING:
@@ -54,9 +54,9 @@ def connect(address: str) -> Iterator["Client"]:
         logging.disable(silenced)
 
 
-def run_on_cluster(
+def run_on_dask(
     client: "Client", runner: Runner, wanted: Iterable[Settings]
-) -> Generator[Outcome, None, None]:
+) -> Generator[Attempt, None, None]:
     """As `run_on_cores`. Dask gives the runs of a lost worker to the others."""
     from distributed import KilledWorker
     from distributed.client import ClosedClientError
@@ -114,7 +114,7 @@ def _workers(client: "Client") -> list[str]:
     return list(client.nthreads())
 
 
-def _result(client: "Client", future: Any) -> Outcome:
+def _result(client: "Client", future: Any) -> Attempt:
     """A run that finished on a worker that was then lost must be waited for again."""
     while True:
         try:
@@ -130,5 +130,5 @@ def _kept(runner: Runner, version: str) -> Runner:
     return runner
 
 
-def _attempt(settings: Settings, runner: Runner) -> Outcome:
+def _attempt(settings: Settings, runner: Runner) -> Attempt:
     return runner.attempt(settings)
