@@ -1,6 +1,7 @@
 """Lessons."""
 
 from smp.ui.frame import show_page
-from smp.ui.scenes import PageView
+from smp.ui.lessons.linking import VIEW
+from smp.ui.lessons.view import show_lessons
 
-show_page(PageView("lessons", has_model=False), lambda visitor, status: None)
+show_page(VIEW, show_lessons)

@@ -1,0 +1,181 @@
+"""Runs what a lesson declares, for one student's seed and within one allowance of work."""
+
+import math
+import re
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from smp.budget import Budget, Progress
+from smp.clusters import JoinGraph
+from smp.course.lessons.cases import RUN, STUDENT, Case
+from smp.course.lessons.source import unknown
+from smp.course.lessons.studies import Marginals, Shelf, Study
+from smp.errors import BudgetError, InputError
+from smp.experiments.measures import unobserved_values
+from smp.experiments.trials import Runner, Trial
+from smp.generators import FAMILIES, Recipe
+from smp.inference import Settings
+from smp.inference.trace import Trace
+from smp.representations.add.named import WORKING_MEMORY, NamedAdd
+from smp.representations.add.paths import draw_rows
+from smp.representations.add.syntax import parse_samples
+
+_SAME_IN_SETTINGS = ("method", "representation", "k", "epsilon", "sampler", "update", "damping")
+
+
+@dataclass(frozen=True)
+class Limits:
+    seconds: float  # of this thread's own time, so that waiting for a turn costs nothing
+    megabytes: float
+
+
+@dataclass(frozen=True, eq=False)
+class Stages:
+    """A function before any loss, before quantising, and at the end."""
+
+    original: NamedAdd
+    unquantised: NamedAdd
+    final: NamedAdd
+
+
+class Calculator:
+    """Make it on the thread that will use it."""
+
+    def __init__(
+        self, seed: int, limits: Limits, shelf: Shelf, progress: Progress | None = None
+    ) -> None:
+        self.seed, self._limits, self._shelf, self._progress = seed, limits, shelf, progress
+        self._deadline = time.thread_time() + limits.seconds
+        self._budget = Budget(memory=int(limits.megabytes * 2**20), progress=self._tick)
+        self._trials: dict[Case, list[Trial]] = {}
+        self._stages: dict[Case, Stages] = {}
+
+    @property
+    def out_of_time(self) -> bool:
+        return time.thread_time() > self._deadline
+
+    def _tick(self, stage: str = "Computing", done: float = 0.0) -> None:
+        # The engine's own time limit would give a partial answer, and so wrong marks.
+        if self.out_of_time:
+            raise BudgetError(f"This takes more than the limit of {self._limits.seconds:g} s.")
+        if self._progress is not None:
+            self._progress(stage, done)
+
+    def _seed(self, case: Case, key: str) -> int:
+        return self.seed if case[key] == STUDENT else case[key]
+
+    def study(self, run: Case) -> Study:
+        self._tick()
+        source = run["factors"]
+        if family := run["family"]:
+            options = {option.name: run[option.name] for option in FAMILIES[family].options}
+            source = Recipe(family, options, self._seed(run, "model_seed"))
+        return self._shelf.study(source, run["evidence"])
+
+    def settings(self, run: Case) -> Settings:
+        return Settings(
+            **{key: run[key] for key in _SAME_IN_SETTINGS},
+            i_bound=run["i"],
+            iterations=run["iterations"],
+            seed=self._seed(run, "seed"),
+            memory_limit=self._limits.megabytes,
+        )
+
+    def _runner(self, run: Case) -> Runner:
+        return self.study(run).runner(self._budget)
+
+    def graph(self, run: Case) -> JoinGraph:
+        return self._runner(run).problem.graph(run["i"], self._budget)
+
+    def exact(self, run: Case) -> Marginals:
+        limits = self._limits
+        settings = Settings(
+            method="exact", time_limit=limits.seconds, memory_limit=limits.megabytes
+        )
+        return self.study(run).exact(self._runner(run).problem, settings, self._tick)
+
+    def trials(self, run: Case) -> list[Trial]:
+        """One for each of its runs, with seeds s, s + 1, …"""
+        if run not in self._trials:
+            first = self.settings(run)
+            each = [replace(first, seed=first.seed + number) for number in range(run["runs"])]
+            self._trials[run] = [self._trial(run, settings) for settings in each]
+        return self._trials[run]
+
+    def _trial(self, run: Case, settings: Settings) -> Trial:
+        runner = self._runner(run)
+        trial = runner.run(settings, self._tick)
+        if run["messages"] == "all":
+            return trial
+        trace = Trace(runner.problem, settings, self._tick)
+        trace.extend(run["messages"], self._tick)
+        frame = trace.frame(len(trace))
+        return replace(
+            trial,
+            estimate=unobserved_values(trace.model, frame.marginals),
+            converged=trace.converged,
+            iterations=frame.step.iteration if frame.step else 0,
+            log10_z=frame.log10_z(),
+        )
+
+    def marginals(self, run: Case) -> Marginals:
+        """The mean over its runs."""
+        estimates = [trial.estimate for trial in self.trials(run)]
+        return self.study(run).marginals(np.mean(estimates, axis=0))
+
+    def stages(self, function: Case) -> Stages:
+        if function not in self._stages:
+            self._stages[function] = self._make(function)
+        return self._stages[function]
+
+    def _make(self, case: Case) -> Stages:
+        function = original = self._original(case)
+        if case["samples"] is not None or case["k"] != "all":
+            if case["samples"] is not None:
+                rows = parse_samples(case["samples"], function.variables)
+            else:
+                rows = draw_rows(function.diagram, case["k"], self._seed(case, "seed"))
+            function = function.product(function.support_of(rows))
+        if case["onto"] is not None:
+            structure = self._formulas(case["onto"])
+            _check_variables(function, structure.names)
+            function = function.project(structure)
+        self._tick()
+        diagram = function.diagram
+        if case["epsilon"]:
+            diagram = diagram.quantised(case["epsilon"])
+        if case["nudge"] != 1:
+            values = diagram.log_values
+            diagram = diagram.with_values(
+                values + math.log(case["nudge"]) * (values == values.max())
+            )
+        return Stages(original, function, replace(function, diagram=diagram))
+
+    def _original(self, case: Case) -> NamedAdd:
+        if (source := case["of"]) is None:
+            function = self._formulas(case["formulas"])
+        elif source.kind == RUN:
+            function = self.study(source).product()
+        else:
+            function = self.stages(source).final
+        if case["keep"] is None:
+            return function
+        kept = set(re.split(r"\s*,\s*", case["keep"].strip()))
+        _check_variables(function, kept)
+        return function.sum_out(set(function.names) - kept)
+
+    def _formulas(self, text: str) -> NamedAdd:
+        self._tick()
+        function = self._shelf.function(text)
+        if function.diagram.log_total() == -math.inf:
+            raise InputError("These formulas are zero everywhere.")
+        memory = min(WORKING_MEMORY, self._budget.memory)
+        return replace(function, diagram=replace(function.diagram, memory=memory))
+
+
+def _check_variables(function: NamedAdd, names: Iterable[str]) -> None:
+    if strangers := sorted(set(names) - set(function.names)):
+        raise unknown("The function has no variable", strangers[0], function.names)

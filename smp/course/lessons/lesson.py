@@ -1,0 +1,144 @@
+"""A lesson as it is read, before any computing: steps of prose, figures and exercises."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from smp.course.lessons.cases import KEYS, Case
+from smp.course.lessons.expressions import Condition, Expression
+from smp.course.lessons.prose import Prose
+from smp.course.lessons.source import Place
+from smp.draw.labels import format_setting
+
+Choice = tuple[int, ...]  # for each control, the index of its value
+CASE_CONTROL = "of"
+
+
+@dataclass(frozen=True)
+class Control:
+    key: str
+    label: str
+    values: tuple[Any, ...]  # of the key; or, for `CASE_CONTROL`, the labels of the cases
+    first: int = 0  # the value that it starts at
+
+
+@dataclass(frozen=True)
+class Subject:
+    """The case that a figure or challenge is about, and the controls that change it."""
+
+    cases: tuple[Case, ...]  # if there are several, the first control picks one
+    controls: tuple[Control, ...]
+
+    @property
+    def first_choice(self) -> Choice:
+        return tuple(control.first for control in self.controls)
+
+    def case_at(self, choice: Choice) -> Case:
+        chosen = dict(zip(self.controls, choice, strict=True))
+        changes = {c.key: c.values[n] for c, n in chosen.items() if c.key != CASE_CONTROL}
+        return self.cases[choice[0] if len(self.cases) > 1 else 0].with_(changes)
+
+    def describe(self, choice: Choice) -> str:
+        chosen = zip(self.controls, choice, strict=True)
+        return ", ".join(name_setting(control.key, control.values[n]) for control, n in chosen)
+
+
+@dataclass(frozen=True)
+class Figure:
+    place: Place
+    number: int  # in its lesson, from 1
+    subject: Subject
+    views: tuple[str, ...]
+    numbers: tuple[tuple[str, Expression], ...]
+    vary: Control | None  # along a curve
+    lines: tuple[tuple[str, Expression], ...]
+    axis: str
+    log: bool
+
+
+@dataclass(frozen=True)
+class Question:
+    """`form` says which of the fields below it count."""
+
+    place: Place
+    code: str  # names its answer in a link, and changes when it is edited
+    ask: Prose
+    form: str  # "lowest", "highest", "choices" or "number"
+    options: tuple[tuple[str, Expression | Condition], ...] = ()
+    number: Expression | None = None
+    within: float | None = None
+    factor: float | None = None
+
+
+@dataclass(frozen=True)
+class Challenge:
+    place: Place
+    code: str
+    ask: Prose
+    subject: Subject
+    score: tuple[str, Expression]  # the lower, the better
+    cost: tuple[str, Expression]
+    budget: float
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Text that is shown as it stands."""
+
+    place: Place
+    text: str
+
+
+Exercise = Question | Challenge
+Item = Prose | Listing | Figure | Question | Challenge
+
+
+@dataclass(frozen=True)
+class Step:
+    title: str
+    items: tuple[Item, ...]
+
+    @property
+    def exercises(self) -> list[Exercise]:
+        return [item for item in self.items if isinstance(item, Exercise)]
+
+    @property
+    def figures(self) -> list[Figure]:
+        return [item for item in self.items if isinstance(item, Figure)]
+
+
+@dataclass(frozen=True, eq=False)
+class Lesson:
+    """One without exercises, such as the glossary, is a page for reference."""
+
+    digest: str  # of its file
+    title: str
+    summary: str
+    steps: Sequence[Step]
+
+    @property
+    def items(self) -> list[Item]:
+        return [item for step in self.steps for item in step.items]
+
+    @property
+    def exercises(self) -> list[Exercise]:
+        return [exercise for step in self.steps for exercise in step.exercises]
+
+
+def control_of(case: Case, key: str, values: tuple[Any, ...]) -> Control:
+    first = values.index(case[key]) if case[key] in values else 0
+    return Control(key, KEYS[case.kind][key].label, values, first)
+
+
+def name_value(key: str, value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, str):
+        return "ADD" if value == "add" else value
+    return format_setting(value) if key in ("k", "epsilon") else f"{value:.16g}"
+
+
+def name_setting(key: str, value: Any) -> str:
+    if key == CASE_CONTROL:
+        return value
+    return f"{'ε' if key == 'epsilon' else key.replace('_', ' ')} = {name_value(key, value)}"

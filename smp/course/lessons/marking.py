@@ -1,0 +1,147 @@
+"""What the engine makes of a student's prediction, or of an attempt at a challenge."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from smp.course.fields import spell
+from smp.course.lessons.calculator import Calculator
+from smp.course.lessons.expressions import Condition, Number, compare
+from smp.course.lessons.lesson import Challenge, Choice, Exercise, Question
+from smp.course.lessons.prose import spell_number
+from smp.course.lessons.quantities import measurer
+from smp.course.worksheet import Answer
+from smp.errors import InputError
+from smp.notation import parse_number
+
+# An answer is kept as text: an option's index, a number, a challenge's choice, or this.
+SKIPPED = "skipped"
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A question's answer, which does not depend on what the student said."""
+
+    right: tuple[int, ...] = ()  # the options; none if no choice holds
+    values: tuple[Number, ...] = ()  # of each option, or the one number
+
+
+@dataclass(frozen=True)
+class Attempt:
+    choice: Choice
+    score: Number
+    cost: Number
+    within_budget: bool
+
+
+def solve(question: Question, calculator: Calculator) -> Solution:
+    measure = measurer(calculator)
+    if question.number is not None:
+        return Solution(values=(question.number.value(measure),))
+    found = [
+        one.holds(measure) if isinstance(one, Condition) else one.value(measure)
+        for _, one in question.options
+    ]
+    if question.form == "choices":
+        return Solution(tuple(n for n, holds in enumerate(found) if holds))
+    best = min(found) if question.form == "lowest" else max(found)
+    ties = (n for n, value in enumerate(found) if compare(value, best) == 0)
+    return Solution(tuple(ties), tuple(found))
+
+
+def is_right(question: Question, solution: Solution, answer: str) -> bool:
+    """Each of the options that tie is right, and so is any option where none could be."""
+    if answer == SKIPPED:
+        return False
+    if question.number is None:
+        return int(answer) in solution.right or not solution.right
+    guess, value = read_guess(answer), solution.values[0]
+    if question.factor is None:
+        low, high = value - (question.within or 0), value + (question.within or 0)
+    else:
+        low, high = sorted((value / question.factor, value * question.factor))
+    return compare(low, guess) <= 0 <= compare(high, guess)
+
+
+def read_guess(text: str) -> float:
+    """A number as a student may type it: `0.3`, `30%`, `4,096`, `2^12`, `1e-6` or `inf`."""
+    text = text.strip().replace("−", "-")
+    if text.lower() in ("inf", "infinity", "∞"):
+        return math.inf
+    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", text):
+        text = text.replace(",", "")
+    try:
+        return parse_number(text.removesuffix("%"), "It") / (100 if text.endswith("%") else 1)
+    except InputError:
+        raise InputError("Type a number, such as 0.25, 4096, 2^12 or 1e-6.") from None
+
+
+def checked_answer(exercise: Exercise, text: str) -> str:
+    """As it is kept. A challenge's is the index of each control's value, between hyphens."""
+    if text == SKIPPED:
+        return text
+    if isinstance(exercise, Challenge):
+        counts, indices = [len(c.values) for c in exercise.subject.controls], text.split("-")
+    elif exercise.number is None:
+        counts, indices = [len(exercise.options)], [text]
+    else:
+        guess = read_guess(text)
+        return "inf" if guess == math.inf else spell(guess)
+    allowed = [list(map(str, range(count))) for count in counts]
+    if len(indices) != len(counts) or not all(map(list.__contains__, allowed, indices)):
+        raise InputError("It is not one of the answers that can be given.")
+    return text
+
+
+def spell_choice(choice: Choice) -> str:
+    return "-".join(map(str, choice))
+
+
+def read_choice(answer: str) -> Choice:
+    return tuple(map(int, answer.split("-")))
+
+
+def attempt(challenge: Challenge, choice: Choice, calculator: Calculator) -> Attempt:
+    measure = measurer(calculator, challenge.subject.case_at(choice))
+    score, cost = (expression.value(measure) for _, expression in (challenge.score, challenge.cost))
+    return Attempt(choice, score, cost, compare(cost, challenge.budget) <= 0)
+
+
+def best_of(attempts: Sequence[Attempt]) -> Attempt | None:
+    """The lowest score within the budget; of those that tie, the earliest."""
+    allowed = (one for one in attempts if one.within_budget)
+    return min(allowed, key=lambda one: one.score, default=None)
+
+
+def describe_attempt(challenge: Challenge, one: Attempt) -> str:
+    score, cost = challenge.score[0], challenge.cost[0]
+    budget = f"{'within' if one.within_budget else 'over'} {spell_number(challenge.budget)}"
+    return f"{score}: {spell_number(one.score)}. {cost}: {spell_number(one.cost)}, {budget}"
+
+
+def describe_margin(question: Question) -> str:
+    if question.factor is not None and question.factor > 1:
+        return f"Within a factor of {question.factor:g} counts as right."
+    if question.within:
+        return f"Within {question.within:g} either way counts as right."
+    return "Only the very number counts as right."
+
+
+def marked(exercise: Exercise, answer: str, calculator: Calculator) -> Answer:
+    """In plain words, for a worksheet."""
+    asked = re.sub(r"\*+|[`$]", "", " ".join(exercise.ask.markdown(measurer(calculator)).split()))
+    if isinstance(exercise, Challenge):
+        if answer == SKIPPED:
+            return Answer(asked, "No attempt", "No score", False)
+        one = attempt(exercise, read_choice(answer), calculator)
+        chosen = exercise.subject.describe(one.choice)
+        return Answer(asked, chosen, describe_attempt(exercise, one), one.within_budget)
+    solution, labels = solve(exercise, calculator), [label for label, _ in exercise.options]
+    predicted, computed = "No prediction", " or ".join(labels[n] for n in solution.right)
+    if exercise.number is not None:
+        computed = spell_number(solution.values[0])
+    if answer != SKIPPED:
+        predicted = labels[int(answer)] if labels else spell_number(read_guess(answer))
+    right = is_right(exercise, solution, answer)
+    return Answer(asked, predicted, computed or "None of the choices", right)

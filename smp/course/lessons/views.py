@@ -1,0 +1,226 @@
+"""A figure at one choice of its controls: the project's drawings, with computed captions."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import graphviz
+import plotly.graph_objects as go
+
+from smp.course.lessons.calculator import Calculator
+from smp.course.lessons.cases import KEYS, RUN, Case
+from smp.course.lessons.lesson import Choice, Figure, name_setting, name_value
+from smp.course.lessons.prose import spell_number
+from smp.course.lessons.quantities import measurer
+from smp.course.scene import Scene, Upload, digest_of
+from smp.draw import palette
+from smp.draw.bins import describe_bins, draw_bins
+from smp.draw.cluster_graph import cluster_id, clusters_around, draw_cluster_graph
+from smp.draw.curve import NEGLIGIBLE, error_axis
+from smp.draw.frame import tight_frame
+from smp.draw.labels import counted, list_names, plotly_text
+from smp.draw.marginals import MAX_BARS, draw_bars, draw_scatter, probabilities
+from smp.draw.pictures import Reading, family_parts
+from smp.draw.pictures.graph import draw_graph
+from smp.draw.pictures.neighbourhood import neighbourhood, scopes_by_variable
+from smp.draw.tradeoffs.errors import Curve
+from smp.draw.tradeoffs.estimates import describe_estimates, draw_estimates, hardest_entry
+from smp.draw.tradeoffs.parts import log_axis
+from smp.errors import InputError
+from smp.experiments.decomposition import measure_cell
+from smp.experiments.measures import unobserved_values
+from smp.model import Model
+from smp.representations import table_size
+from smp.representations.add.named import NamedAdd
+from smp.representations.bins import explain_quantisation
+
+MOST_TABLE_ROWS = 64
+_METHODS = {"smp": "Estimate", "samples": "Samples alone", "exact": "Exact"}
+_LINE_LOOKS = (
+    (palette.BLUE, "solid", "circle"),
+    (palette.ORANGE, "dash", "square"),
+    (palette.GREEN, "dot", "diamond"),
+    (palette.PURPLE, "dashdot", "triangle-up"),
+    (palette.GREY, "longdash", "x"),
+    (palette.VERMILION, "solid", "star"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """One view. Its caption is plain text, and its content is SVG if it is a string."""
+
+    view: str
+    content: go.Figure | graphviz.Graph | NamedAdd | str
+    caption: str = ""
+    arrow: tuple[str, str] | None = None  # from one cluster to another
+
+
+@dataclass(frozen=True, eq=False)
+class Drawn:
+    panels: tuple[Panel, ...]
+    numbers: tuple[tuple[str, str], ...]  # each after its label
+    scene: Scene | None  # of a run, for Explore
+    model: Model | None
+
+
+def draw(figure: Figure, choice: Choice, calculator: Calculator) -> Drawn:
+    case = figure.subject.case_at(choice)
+    measure = measurer(calculator, case)
+    panels = tuple(_VIEWS[view](view, figure, case, calculator) for view in figure.views)
+    numbers = tuple((label, spell_number(one.value(measure))) for label, one in figure.numbers)
+    if case.kind != RUN:
+        return Drawn(panels, numbers, None, None)
+    study = calculator.study(case)
+    source = study.recipe or Upload(study.model.name, digest_of(study.model))
+    settings = replace(calculator.settings(case), method="smp")
+    view = {} if case["messages"] == "all" else {"step": str(_sent(case, calculator))}
+    return Drawn(
+        panels,
+        numbers,
+        Scene("messages", source, study.model.evidence, settings, view),
+        study.model,
+    )
+
+
+def _picture(view: str, figure: Figure, run: Case, calculator: Calculator) -> Panel:
+    model, estimate = calculator.study(run).model, calculator.marginals(run)
+    reading = Reading(model, estimate)
+    if view == "errors":
+        reading = Reading(model, estimate, calculator.exact(run), "Error")
+    if parts := family_parts(model):
+        picture, shown = parts[0].draw(reading), len(parts[0].variables)
+    else:
+        near = neighbourhood(scopes_by_variable(model), (), model.directed)
+        picture, shown = draw_graph(near, reading), len(near.places)
+    count = len(model.variables)
+    part = f"Showing {shown:,} of {count:,} variables. " if shown < count else ""
+    return Panel(view, picture.svg, part + picture.caption)
+
+
+def _marginals(view: str, figure: Figure, run: Case, calculator: Calculator) -> Panel:
+    exact = None if run["method"] == "exact" else calculator.exact(run)
+    rows = probabilities(calculator.study(run).model, calculator.marginals(run), exact)
+    if exact is None or len(rows) <= MAX_BARS:
+        caption = f"The first {MAX_BARS} of {len(rows):,}." if len(rows) > MAX_BARS else ""
+        return Panel(view, draw_bars(rows[:MAX_BARS], _METHODS[run["method"]]), caption)
+    caption = "Each dot is one probability. On the diagonal, the estimate is right."
+    return Panel(view, draw_scatter(rows, _METHODS[run["method"]]), caption)
+
+
+def _sent(run: Case, calculator: Calculator) -> int:
+    """A run that converges sends fewer messages than it may."""
+    whole = calculator.trials(run.with_({"messages": "all"}))[0]
+    return min(run["messages"], whole.iterations * 2 * len(calculator.graph(run).edges))
+
+
+def _clusters(view: str, figure: Figure, run: Case, calculator: Calculator) -> Panel:
+    graph, names = calculator.graph(run), calculator.study(run).model.names
+    caption = (
+        f"{counted(len(graph.clusters), 'cluster')} of up to "
+        f"{counted(graph.largest, 'variable')}, {'without' if graph.is_tree else 'with'} loops."
+    )
+    arrow, centre, stepwise = None, 0, run["messages"] != "all"
+    if stepwise and (sent := _sent(run, calculator)):
+        schedule = [(sender, one) for sender, receivers in graph.visits for one in receivers]
+        centre, receiver = schedule[(sent - 1) % len(schedule)]
+        arrow = cluster_id(centre), cluster_id(receiver)
+        about = list_names([names[variable] for variable in graph.separator(centre, receiver)])
+        caption = f"Message {sent} goes from cluster {centre} to {receiver}, and is about {about}."
+    elif stepwise:
+        caption += " No message has been sent."
+    shown = clusters_around(graph, centre)
+    if len(shown) < len(graph.clusters):
+        caption += f" {len(shown)} are drawn."
+    return Panel(view, draw_cluster_graph(graph, names, shown, stepwise), caption, arrow)
+
+
+def _curve(view: str, figure: Figure, case: Case, calculator: Calculator) -> Panel:
+    assert figure.vary is not None
+    key, values = figure.vary.key, figure.vary.values
+    measures = [measurer(calculator, case.with_({key: value})) for value in values]
+    traces, heights, notes = [], [], []
+    for (label, line), (colour, dash, symbol) in zip(figure.lines, _LINE_LOOKS, strict=False):
+        found = [float(line.value(measure)) for measure in measures]
+        drawn = [
+            y if math.isfinite(y) and (y > NEGLIGIBLE or not figure.log) else None for y in found
+        ]
+        heights += [y for y in drawn if y is not None]
+        notes += [
+            f"{label} is {spell_number(y)} at {name_setting(key, value)}"
+            for value, y, kept in zip(values, found, drawn, strict=True)
+            if kept is None
+        ]
+        look = {"line": {"color": colour, "dash": dash, "width": 2.5}, "cliponaxis": False}
+        look["marker"] = {"symbol": symbol, "size": 8}
+        traces.append(go.Scatter(name=plotly_text(label), y=drawn, mode="lines+markers", **look))
+    axis = plotly_text(figure.axis)
+    layout = {
+        "xaxis": {
+            "title": {"text": KEYS[case.kind][key].label, "standoff": 10},
+            "tickvals": list(range(len(values))),
+            "ticktext": [plotly_text(name_value(key, value)) for value in values],
+            "range": [-0.3, len(values) - 0.7],
+            "zeroline": False,
+            "fixedrange": True,
+        },
+        "yaxis": log_axis(axis, heights, spell_number) if figure.log else error_axis(axis, False),
+        "showlegend": True,
+        "hovermode": "x unified",
+        **tight_frame(),
+    }
+    if any(control.key == key for control in figure.subject.controls) and case[key] in values:
+        now = values.index(case[key])
+        grey = {"color": palette.GREY, "width": 1.5}
+        layout["shapes"] = [
+            {"type": "line", "x0": now, "x1": now, "y0": 0, "y1": 1, "yref": "paper", "line": grey}
+        ]
+    caption = f"Off the axis: {list_names(notes, 4)}." if notes else ""
+    return Panel(view, go.Figure(traces, layout).update_traces(hovertemplate="%{y:.3g}"), caption)
+
+
+def _estimates(view: str, figure: Figure, run: Case, calculator: Calculator) -> Panel:
+    assert figure.vary is not None
+    key, values = figure.vary.key, figure.vary.values
+    model, exact = calculator.study(run).model, calculator.exact(run)
+    names = [
+        f"P({model.names[v]} = {state})"
+        for v in model.unobserved
+        for state in model.variables[v].states
+    ]
+    if not names:
+        raise InputError("Every variable is observed, so there is nothing to estimate.")
+    cells = [measure_cell(model, v, calculator.trials(run.with_({key: v})), exact) for v in values]
+    curve, truth = Curve(key, values, run[key], cells, {}), unobserved_values(model, exact)
+    entry = hardest_entry(curve, truth)
+    plot = draw_estimates(curve, entry, names[entry], truth)
+    # Here a run cannot be clicked, and no value is the current one.
+    plot.update_traces(hovertemplate="%{y:.3g}<extra></extra>").layout.shapes = ()
+    return Panel(view, plot, describe_estimates(curve, entry, names[entry], truth))
+
+
+def _function(view: str, figure: Figure, function: Case, calculator: Calculator) -> Panel:
+    final = calculator.stages(function).final
+    if view != "diagram" and table_size(final.diagram) > MOST_TABLE_ROWS:
+        raise InputError(f"A table can be shown only if it has {MOST_TABLE_ROWS} entries at most.")
+    return Panel(view, final)
+
+
+def _bins(view: str, figure: Figure, function: Case, calculator: Calculator) -> Panel:
+    epsilon = function["epsilon"]
+    bins = explain_quantisation(calculator.stages(function).unquantised.diagram, epsilon)
+    return Panel(view, draw_bins(bins, epsilon), describe_bins(bins))
+
+
+_VIEWS: Mapping[str, Callable[[str, Figure, Case, Calculator], Panel]] = {
+    "picture": _picture,
+    "errors": _picture,
+    "marginals": _marginals,
+    "clusters": _clusters,
+    "curve": _curve,
+    "estimates": _estimates,
+    "diagram": _function,
+    "table": _function,
+    "tables": _function,
+    "bins": _bins,
+}

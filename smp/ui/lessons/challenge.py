@@ -1,0 +1,78 @@
+"""A challenge: settings of the student's choice, scored by the engine against a budget."""
+
+import streamlit as st
+
+from smp.course.lessons.lesson import Challenge
+from smp.course.lessons.marking import (
+    SKIPPED,
+    Attempt,
+    attempt,
+    best_of,
+    describe_attempt,
+    read_choice,
+    spell_choice,
+)
+from smp.course.lessons.prose import spell_number
+from smp.course.lessons.reader import LessonFile
+from smp.ui.lessons.controls import ask_control
+from smp.ui.lessons.desk import current_desk
+from smp.ui.lessons.work import Worker
+from smp.ui.text import plain
+
+_MOST_LISTED = 8
+
+
+def show_challenge(worker: Worker, file: LessonFile, challenge: Challenge) -> None:
+    assert file.lesson is not None
+    desk, code = current_desk(), challenge.code
+    sheet, kept = desk.sheet(file.name), desk.answers(file).get(code, SKIPPED)
+    # After an edit of the lesson, earlier scores may no longer be true.
+    attempts = sheet.attempts.setdefault(challenge, [])
+    with st.container(border=True, key=f"challenge-{code}", gap="xsmall"):
+        st.caption("**Challenge**")
+        worker.show_prose(challenge.ask)
+        start = challenge.subject.first_choice if kept == SKIPPED else read_choice(kept)
+        with st.form(f"attempt-{code}", border=False):
+            with st.container(horizontal=True, gap="medium", key=f"controls-{code}"):
+                choice = tuple(
+                    ask_control(control, index, f"{code}-{control.key}-{desk.revision}")
+                    for control, index in zip(challenge.subject.controls, start, strict=True)
+                )
+            with st.container(horizontal=True, vertical_alignment="center"):
+                tried = st.form_submit_button("Score it", type="primary")
+                if code not in sheet.answers and st.form_submit_button("Skip", type="tertiary"):
+                    sheet.answers[code] = SKIPPED
+        # A link keeps the best settings and not their score, which is worked out again.
+        for wanted in [start] * (kept != SKIPPED and not attempts) + [choice] * tried:
+            if made := worker.compute(challenge.place, attempt, challenge, wanted):
+                attempts[:] = [*(one for one in attempts if one.choice != wanted), made]
+        best = best_of(attempts)
+        attempts[:-_MOST_LISTED] = [one for one in attempts[:-_MOST_LISTED] if one is best]
+        if best is not None:
+            sheet.answers[code] = spell_choice(best.choice)
+        if attempts:
+            with st.container(key=f"verdict-{code}", gap="xsmall"):
+                _show_attempts(challenge, attempts, best)
+
+
+def _show_attempts(challenge: Challenge, attempts: list[Attempt], best: Attempt | None) -> None:
+    latest, subject = attempts[-1], challenge.subject
+    outcome = f"{plain(describe_attempt(challenge, latest))}."
+    if not latest.within_budget:
+        st.warning(f"**Over the budget.** {outcome}")
+    elif latest is best:
+        st.success(f"**Your best so far.** {outcome}")
+    elif best is not None:
+        st.info(f"{outcome} Your best is still **{spell_number(best.score)}**.")
+    lines = [
+        f"| Attempt | {plain(challenge.score[0])} | {plain(challenge.cost[0])} |",
+        "|--|--:|--:|",
+    ]
+    for one in reversed(attempts):
+        badge = " :green-badge[best]" if one is best else ""
+        over = "" if one.within_budget else ":orange-badge[over] "
+        settings = plain(subject.describe(one.choice))
+        lines.append(
+            f"| {settings}{badge} | {spell_number(one.score)} | {over}{spell_number(one.cost)} |"
+        )
+    st.markdown("\n".join(lines))

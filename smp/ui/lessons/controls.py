@@ -1,0 +1,22 @@
+"""The widget for one control of a figure or a challenge."""
+
+from typing import Any
+
+import streamlit as st
+
+from smp.course.lessons.lesson import CASE_CONTROL, Control, name_value
+from smp.ui.text import plain
+
+_MOST_BUTTONS = 8
+
+
+def ask_control(control: Control, start: int, key: str, **more: Any) -> int:
+    """The index of the chosen value. Numbers get a slider, and words get buttons."""
+    names = [plain(name_value(control.key, value)) for value in control.values]
+    st.session_state.setdefault(key, start)
+    more |= {"key": key, "options": range(len(names)), "format_func": names.__getitem__}
+    if any(type(value) in (int, float) for value in control.values) or len(names) > _MOST_BUTTONS:
+        return st.select_slider(control.label, **more)
+    hidden = "collapsed" if control.key == CASE_CONTROL else "visible"
+    more |= {"required": True, "label_visibility": hidden, "wrap": True}
+    return st.segmented_control(control.label, **more)

@@ -1,0 +1,105 @@
+"""A live figure. It is a fragment, so its controls redraw nothing else."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from smp.course.fields import spell
+from smp.course.lessons.lesson import Figure
+from smp.course.lessons.prose import spell_number
+from smp.course.lessons.reader import LessonFile
+from smp.course.lessons.views import Drawn, Panel, draw
+from smp.draw.labels import format_log_value
+from smp.representations.add.named import NamedAdd
+from smp.representations.add.paths import every_row
+from smp.ui.diagrams.tables import show_tables
+from smp.ui.figures import show_live_figure
+from smp.ui.function_view import describe_sizes, show_diagram, view_of
+from smp.ui.lessons.controls import ask_control
+from smp.ui.lessons.desk import current_desk
+from smp.ui.lessons.work import Worker
+from smp.ui.links import keep_address
+from smp.ui.navigation import TITLES
+from smp.ui.scenes import open_scene
+from smp.ui.text import plain
+from smp.ui.viewer import show_drawing
+
+_HEIGHT = 300
+
+# Explore's picture, without its picking.
+_picture = st.components.v2.component(
+    "smp_lesson_picture",
+    html='<div class="picture" role="img"></div>',
+    css=(Path(__file__).parents[1] / "assets" / "picture.css").read_text(encoding="utf-8"),
+    js=Path(__file__).with_name("picture.js").read_text(encoding="utf-8"),
+)
+
+
+@st.fragment
+def show_figure(worker: Worker, file: LessonFile, figure: Figure) -> None:
+    assert file.lesson is not None
+    desk, key = current_desk(), f"figure-{figure.number}"
+    with st.container(border=True, key=key, gap="xsmall"):
+        if controls := figure.subject.controls:
+            with st.container(horizontal=True, gap="medium", key=f"controls-{key}"):
+                for control, start in zip(controls, desk.choice(file.name, figure), strict=True):
+                    widget = f"{key}-{control.key}-{file.lesson.digest[:8]}-{desk.revision}"
+                    value = control.values[ask_control(control, start, widget)]
+                    desk.controls[file.name, figure.number, control.key] = spell(value)
+        drawn = worker.compute(figure.place, draw, figure, desk.choice(file.name, figure))
+        if drawn is not None:
+            with st.container(horizontal=True, gap="medium", key=f"panels-{key}"):
+                for panel in drawn.panels:
+                    with st.container(gap="xxsmall"):
+                        _show_panel(panel, key)
+            _show_footer(drawn, key)
+        if controls:
+            keep_address(worker.visitor, key)
+
+
+def _show_panel(panel: Panel, figure_key: str) -> None:
+    content, key = panel.content, f"{figure_key}-{panel.view}"
+    described = panel.caption or f"A figure of the {panel.view}"
+    if isinstance(content, NamedAdd):
+        _show_function(content, panel.view, f"{figure_key}-diagram")
+    elif isinstance(content, str):
+        _picture(key=key, data={"svg": content, "description": described})
+    elif isinstance(content, go.Figure):
+        show_live_figure(content, key, described, _HEIGHT)
+    else:
+        show_drawing(content, key, described, _HEIGHT, arrow=panel.arrow)
+    if panel.caption:
+        st.caption(plain(panel.caption))
+
+
+def _show_function(function: NamedAdd, view: str, key: str) -> None:
+    diagram, variables = function.diagram, function.variables
+    if view == "diagram":
+        show_diagram(diagram, variables, key, "The function", _HEIGHT, describe_sizes(diagram))
+    elif view == "tables":
+        show_tables(diagram, variables, f"{key}-tables", _HEIGHT, view_of(diagram, key).assignment)
+    else:
+        rows, log_total = every_row(diagram), diagram.log_total()
+        lines = [[*map(plain, function.names), "Value", "Share"], ["--:"] * (len(variables) + 2)]
+        for row, log_value in zip(rows.tolist(), diagram.log_at(rows).tolist(), strict=True):
+            states = [plain(variable.states[x]) for variable, x in zip(variables, row, strict=True)]
+            share = math.exp(log_value - log_total) if log_value > -math.inf else 0
+            lines.append([*states, f"**{format_log_value(log_value, 4)}**", spell_number(share)])
+        st.markdown("\n".join(f"| {' | '.join(cells)} |" for cells in lines))
+
+
+def _show_footer(drawn: Drawn, key: str) -> None:
+    if not drawn.numbers and drawn.scene is None:
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom", key=f"footer-{key}"):
+        for label, number in drawn.numbers:
+            st.metric(plain(label), number, width="content")
+        if (scene := drawn.scene) is None:
+            return
+        with st.container(horizontal=True, horizontal_alignment="right", key=f"open-{key}"):
+            for page, view in (("explore", {}), ("messages", scene.view)):
+                if st.button(f"Open in {TITLES[page]}", f"{key}-{page}", type="tertiary"):
+                    open_scene(replace(scene, page=page, view=view), drawn.model)

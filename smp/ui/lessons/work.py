@@ -1,0 +1,72 @@
+"""Every computation of a lesson, as a job of the visitor's."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from smp.budget import Progress
+from smp.course.lessons.calculator import Calculator, Limits
+from smp.course.lessons.prose import Prose
+from smp.course.lessons.quantities import measurer
+from smp.course.lessons.source import Place
+from smp.course.lessons.studies import Shelf
+from smp.errors import InputError, SMPError
+from smp.ui.limits import TIME_LIMIT_SECONDS
+from smp.ui.runs import awaited
+from smp.ui.state import Visitor
+
+_Value = TypeVar("_Value")
+
+_KEPT_IN_A_SLOT = 4
+
+
+@dataclass(frozen=True)
+class Worker:
+    """Computes for one place on the page, with one seed."""
+
+    visitor: Visitor
+    slot: Hashable
+    seed: int
+
+    def compute(
+        self,
+        place: Place,
+        function: Callable[..., _Value],
+        *arguments: Any,
+        status: DeltaGenerator | None = None,
+    ) -> _Value | None:
+        """`function(*arguments, calculator)`, which must depend on nothing else.
+
+        If it fails, the page says why, with the `place` in the lesson, and this is None.
+        """
+        settings, seed, shelf = self.visitor.settings, self.seed, _shelf()
+        limits = Limits(settings.time_limit or TIME_LIMIT_SECONDS, settings.memory_limit)
+
+        def work(progress: Progress) -> list[_Value]:
+            try:
+                return [function(*arguments, Calculator(seed, limits, shelf, progress))]
+            except SMPError as error:
+                raise InputError(place.report(str(error))) from None
+
+        key = (function, arguments, place, seed, limits)
+        slot = f"lesson {self.slot} {function.__name__}"
+        job = self.visitor.jobs.ensure(slot, key, work, keep=_KEPT_IN_A_SLOT)
+        return awaited(self.visitor, job, status or st.empty(), "This could not be computed")
+
+    def show_prose(self, prose: Prose) -> None:
+        place = st.empty()
+        text = prose.fixed_markdown or self.compute(prose.place, _fill_in, prose, status=place)
+        if text is not None:
+            place.markdown(text, anchors=False)
+
+
+def _fill_in(prose: Prose, calculator: Calculator) -> str:
+    return prose.markdown(measurer(calculator))
+
+
+@st.cache_resource(max_entries=1, show_spinner=False)
+def _shelf() -> Shelf:
+    return Shelf()
