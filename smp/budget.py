@@ -2,17 +2,23 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from smp.errors import BudgetError
 from smp.notation import format_bytes
 
-# Called with what the run is doing and the share of that stage done. To stop the run, raise.
+_Item = TypeVar("_Item")
+
+# Called with what the run is doing and the share of that stage done. To stop the run, raise
+# anything but an SMPError, which the engine may catch in order to answer another way.
 Progress = Callable[[str, float], None]
 
 DEFAULT_MEMORY_MB = 4096
 DEFAULT_MEMORY = DEFAULT_MEMORY_MB * 2**20
+# A graph smaller than this counts as part of Python's own memory, outside the limit.
+_UNCOUNTED_GRAPH = 2**25
 
 
 class OutOfTimeError(BudgetError):
@@ -30,6 +36,12 @@ def require_memory(needed: int, limit: int, what: str) -> None:
             f"{what} would need {format_bytes(needed)}, "
             f"over the memory limit of {format_bytes(limit)}."
         )
+
+
+def require_graph_memory(needed: int, limit: int, what: str) -> None:
+    """As `require_memory`, for the graphs that are built before any function."""
+    if needed > _UNCOUNTED_GRAPH:
+        require_memory(needed, limit, what)
 
 
 @dataclass(frozen=True)
@@ -52,6 +64,20 @@ class Budget:
         if self.seconds_left < 0:
             raise OutOfTimeError(f"The time limit passed while {stage[0].lower()}{stage[1:]}.")
 
+    def paced(self, stage: str, items: Collection[_Item], every: int = 1) -> Iterator[_Item]:
+        """The items, with a `check` before the first and then before one in `every`."""
+        for done, item in enumerate(items):
+            if done % every == 0:
+                self.check(stage, done / len(items))
+            yield item
+
+    def untimed(self) -> "Budget":
+        """The same budget without a deadline, for work that must be finished once begun."""
+        return replace(self, deadline=math.inf)
+
     def share(self, fraction: float) -> "Budget":
         """The same budget with only `fraction` of the time that is left."""
         return replace(self, deadline=time.monotonic() + fraction * self.seconds_left)
+
+
+UNWATCHED = Budget()

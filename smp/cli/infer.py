@@ -39,6 +39,6 @@ def infer_command(
     with progress_bar() as progress:
         if progress is not None:
             progress("Getting the engine ready", 0.0)
-        warm_up_for(settings, model)
+        warm_up_for(settings)
         result = infer(model, settings, samples=samples, progress=progress)
     print_result(result, exact, output_format, exact_log10_z=files.log10_z)

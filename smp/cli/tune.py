@@ -49,7 +49,7 @@ def tune_command(
     model, exact = files.model, files.marginals
     with progress_bar() as progress:
         for method in ("exact", "ijgp", "smp"):
-            warm_up_for(replace(checked, method=method), model)
+            warm_up_for(replace(checked, method=method))
         left = allowed - min(time.process_time(), _MOST_FOR_STARTING * allowed)
         result = tune(model, left, seed=checked.seed, progress=progress)
     print_result(result, exact, output_format, exact_log10_z=files.log10_z)

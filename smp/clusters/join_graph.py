@@ -4,9 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from smp.budget import UNWATCHED, Budget, require_graph_memory
 from smp.model.simplify import Simplified
 
 Scope = tuple[int, ...]
+
+_STAGE = "Building the join graph"
+# While a graph is built, a variable of a mini-bucket is in about three Python sets.
+_BYTES_A_MEMBER = 130
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,20 +72,22 @@ class _MiniBucket:
     links: dict[int, frozenset[int]] = field(default_factory=dict)
 
 
-def build_join_graph(model: Simplified, order: Sequence[int], i_bound: int | None) -> JoinGraph:
+def build_join_graph(
+    model: Simplified, order: Sequence[int], i_bound: int | None, budget: Budget = UNWATCHED
+) -> JoinGraph:
     """Clusters of at most `i_bound` variables, or a junction tree for None.
 
     A factor wider than the bound gets a cluster of its own width.
     """
-    nodes = _mini_buckets(model, order, len(order) if i_bound is None else i_bound)
-    _absorb_redundant(nodes)
+    nodes = _mini_buckets(model, order, len(order) if i_bound is None else i_bound, budget)
+    _absorb_redundant(nodes, budget)
     numbers = {node: number for number, node in enumerate(_schedule_order(nodes))}
     return JoinGraph(
         clusters=tuple(tuple(sorted(nodes[node].variables)) for node in numbers),
         edges=tuple(
             sorted(
                 (numbers[node], numbers[other], tuple(sorted(label)))
-                for node in numbers
+                for node in budget.paced(_STAGE, numbers, every=256)
                 for other, label in nodes[node].links.items()
                 if numbers[node] < numbers[other]
             )
@@ -94,7 +101,9 @@ def _link(nodes: Mapping[int, _MiniBucket], a: int, b: int, label: frozenset[int
     nodes[a].links[b] = nodes[b].links[a] = nodes[a].links.get(b, frozenset()) | label
 
 
-def _mini_buckets(model: Simplified, order: Sequence[int], bound: int) -> dict[int, _MiniBucket]:
+def _mini_buckets(
+    model: Simplified, order: Sequence[int], bound: int, budget: Budget
+) -> dict[int, _MiniBucket]:
     step_of = {variable: step for step, variable in enumerate(order)}
     # What each bucket receives: (scope, whether it is a message, its sender or factor number).
     buckets: list[list[tuple[frozenset[int], bool, int]]] = [[] for _ in order]
@@ -103,7 +112,8 @@ def _mini_buckets(model: Simplified, order: Sequence[int], bound: int) -> dict[i
         buckets[first].append((frozenset(factor.scope), False, number))
 
     nodes: dict[int, _MiniBucket] = {}
-    for variable, bucket in zip(order, buckets, strict=True):
+    held = 0
+    for variable, bucket in zip(budget.paced(_STAGE, order, every=32), buckets, strict=True):
         first = len(nodes)
         nodes[first] = _MiniBucket({variable}, residents=[variable])
         for scope, is_message, source in sorted(bucket, key=lambda item: -len(item[0])):
@@ -114,10 +124,12 @@ def _mini_buckets(model: Simplified, order: Sequence[int], bound: int) -> dict[i
             else:
                 nodes[target].factors.append(source)
         for node in range(first, len(nodes)):
+            held += _BYTES_A_MEMBER * len(nodes[node].variables)
             if node > first:
                 _link(nodes, node - 1, node, frozenset([variable]))
             if message := frozenset(nodes[node].variables - {variable}):
                 buckets[min(map(step_of.__getitem__, message))].append((message, True, node))
+        require_graph_memory(held, budget.memory, "The join graph so far")
     return nodes
 
 
@@ -136,14 +148,17 @@ def _best_fit(
     return best
 
 
-def _absorb_redundant(nodes: dict[int, _MiniBucket]) -> None:
+def _absorb_redundant(nodes: dict[int, _MiniBucket], budget: Budget) -> None:
     """Merge each cluster that an edge's label covers into the neighbour across that edge.
 
     Such a cluster only relays messages. Without this a junction tree would hold every one of the
     nested buckets inside each of its cliques.
     """
     pending = list(reversed(nodes))
+    turns = 0
     while pending:
+        if (turns := turns + 1) % 256 == 0:
+            budget.check("Merging redundant clusters", turns / (turns + len(pending)))
         node = pending.pop()
         if node not in nodes:
             continue

@@ -3,11 +3,12 @@
 import math
 import random
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from smp.budget import Budget
+from smp.budget import Budget, require_graph_memory
 from smp.clusters.greedy import MOST_WORK, greedy_order
 from smp.model.packed import compressed
 from smp.model.simplify import Simplified
@@ -15,6 +16,8 @@ from smp.model.simplify import Simplified
 _SHUFFLED_TRIES = 6
 # Larger graphs get fewer of them, so that choosing an order stays a small part of a run.
 _SHUFFLED_VERTICES = 6000
+# In the lists, their compressed copy, and the greedy search.
+_BYTES_A_NEIGHBOUR = 24
 
 # The graph's vertices are positions in `Simplified.free`.
 _Graph = Sequence[Sequence[int]]
@@ -31,22 +34,17 @@ class Orders(NamedTuple):
 
 
 def elimination_orders(model: Simplified, budget: Budget) -> Orders:
-    vertex_of = {variable: vertex for vertex, variable in enumerate(model.free)}
-    adjacent: list[set[int]] = [set() for _ in model.free]
-    for factor in model.factors:
-        vertices = [vertex_of[v] for v in factor.scope]
-        for vertex in vertices:
-            adjacent[vertex].update(vertices)
-    graph = [sorted(others - {vertex}) for vertex, others in enumerate(adjacent)]
+    graph = _primal_graph(model, budget)
     states = [model.cardinalities[v] for v in model.free]
 
     leanest = cheapest = model.free
     least_width: float = math.inf
     least_entries: float = math.inf
     for tried, order in enumerate(_candidates(graph)):
-        budget.check("Choosing an elimination order", tried / (_SHUFFLED_TRIES + 4))
         width = entries = 0
-        for size in _bucket_sizes(graph, states, order):
+        for step, size in enumerate(_bucket_sizes(graph, states, order)):
+            if step % 256 == 0:
+                budget.check("Choosing an elimination order", tried / (_SHUFFLED_TRIES + 4))
             width += size.bit_length()
             entries += size
             if width >= least_width and entries >= least_entries:
@@ -56,6 +54,22 @@ def elimination_orders(model: Simplified, budget: Budget) -> Orders:
         if entries < least_entries:
             cheapest, least_entries = tuple(model.free[vertex] for vertex in order), entries
     return Orders(leanest, cheapest)
+
+
+def _primal_graph(model: Simplified, budget: Budget) -> _Graph:
+    """By vertex: those that share a factor with it, ascending."""
+    vertex_of = {variable: vertex for vertex, variable in enumerate(model.free)}
+    scopes_of: list[list[list[int]]] = [[] for _ in model.free]
+    for factor in budget.paced("Linking the variables", model.factors, every=1024):
+        scope = [vertex_of[v] for v in factor.scope]
+        for vertex in scope:
+            scopes_of[vertex].append(scope)
+    graph, held = [], 0
+    for vertex, scopes in enumerate(budget.paced("Linking the variables", scopes_of, every=64)):
+        graph.append(sorted(set(chain(*scopes)) - {vertex}))
+        held += _BYTES_A_NEIGHBOUR * len(graph[-1])
+        require_graph_memory(held, budget.memory, "The links between the variables so far")
+    return graph
 
 
 def _candidates(graph: _Graph) -> Iterator[Sequence[int]]:

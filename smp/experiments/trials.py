@@ -1,10 +1,7 @@
 """Single runs for experiments, which share their samples and are never computed twice."""
 
-import threading
-from collections import OrderedDict
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
-from typing import Generic, TypeVar
 
 from smp.budget import Progress
 from smp.compiled import Floats, Indices
@@ -12,11 +9,10 @@ from smp.errors import SMPError
 from smp.experiments.measures import unobserved_values
 from smp.inference import Problem, Settings, infer
 from smp.inference.passing import Size
+from smp.inference.recent import Recent
 from smp.inference.warm_up import warm_up_for
 from smp.model import Model
 from smp.sampling import Samples
-
-_Value = TypeVar("_Value")
 
 _DEFAULT = Settings()
 _TRIAL_BYTES = 1000  # beside its estimate
@@ -36,6 +32,10 @@ class Trial:
     # also where they were reused: so it does not depend on which runs came before.
     seconds: float
     warnings: tuple[str, ...] = ()
+
+    @property
+    def nbytes(self) -> int:
+        return self.estimate.nbytes + _TRIAL_BYTES
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,13 +75,17 @@ class Runner:
     ) -> None:
         self.problem, self.given, self._memory = problem, given, memory
         self._warm: set[Hashable] = set()
-        self._trials: _Recent[Trial] = _Recent(memory // 2)
+        self._trials: Recent[Trial] = Recent(memory // 2)
         # By sampler and seed, with the seconds that they took. A smaller k is a prefix.
-        self._samples: _Recent[tuple[Samples, float]] = _Recent(memory // 2)
+        self._samples: Recent[tuple[Samples, float]] = Recent(memory // 2)
 
     def __reduce__(self) -> tuple[object, ...]:
         """Another process gets the model, and none of what is remembered."""
         return _fresh_runner, (self.problem.model, self._memory, self.given)
+
+    @property
+    def nbytes(self) -> int:
+        return self.problem.nbytes + self._trials.held + self._samples.held
 
     def distinct(self, wanted: Iterable[Settings]) -> dict[Settings, list[Settings]]:
         """Each different computation among `wanted`, and the settings that ask for it."""
@@ -101,7 +105,7 @@ class Runner:
         kind = (key.method, key.representation, key.sampler, key.k == "all", key.epsilon > 0)
         try:
             if kind not in self._warm:
-                warm_up_for(key, self.problem.model)
+                warm_up_for(key)
                 self._warm.add(kind)
             return self.run(settings, progress)
         except SMPError as error:
@@ -137,32 +141,9 @@ class Runner:
             seconds=result.seconds["total"] - shared + drawing,
             warnings=result.warnings,
         )
-        self._trials.put(key, trial, trial.estimate.nbytes + _TRIAL_BYTES)
+        self._trials.put(key, trial, trial.nbytes)
         return trial
 
 
 def _fresh_runner(model: Model, memory: int, given: Indices | None) -> Runner:
     return Runner(Problem(model), memory, given)
-
-
-class _Recent(Generic[_Value]):
-    """The values used last, up to a total size, but always the very last."""
-
-    def __init__(self, most: int) -> None:
-        self._most, self._held = most, 0
-        self._items: OrderedDict[Hashable, tuple[_Value, int]] = OrderedDict()
-        self._lock = threading.Lock()
-
-    def get(self, key: Hashable) -> _Value | None:
-        with self._lock:
-            if key not in self._items:
-                return None
-            self._items.move_to_end(key)
-            return self._items[key][0]
-
-    def put(self, key: Hashable, value: _Value, size: int) -> None:
-        with self._lock:
-            self._held += size - self._items.pop(key, (value, 0))[1]
-            self._items[key] = value, size
-            while self._held > self._most and len(self._items) > 1:
-                self._held -= self._items.popitem(last=False)[1][1]

@@ -82,9 +82,9 @@ class _Tuner:
 
     def choose(self) -> tuple[Result, list[str]]:
         order, memory = self._problem.orders(self._budget).cheapest, self._budget.memory
-        tables_fit = plan_buckets(self._problem.simplified, order, memory).bytes <= memory
+        plan = plan_buckets(self._problem.simplified, order, memory, self._budget)
         try:
-            share = _TABLES_SHARE if tables_fit else _COUNTING_SHARE
+            share = _TABLES_SHARE if plan.bytes <= memory else _COUNTING_SHARE
             exact = self._run(share, replace(self._base, method="exact"))
             return exact, ["Chose exact inference, since it fits the time and memory."]
         except BudgetError as error:
@@ -132,8 +132,8 @@ class _Tuner:
         room = min(self._budget.memory, seconds * _IJGP_BYTES_A_SECOND)
 
         def affordable(bound: int) -> bool:
-            self._budget.check("Sizing IJGP", 0.0)
-            return foreseen_bytes(self._problem, replace(tables, i_bound=bound)) <= room
+            wider = replace(tables, i_bound=bound)
+            return foreseen_bytes(self._problem, wider, budget=self._budget) <= room
 
         bound = largest_that(affordable, range(2, _WIDEST_IJGP + 1)) or 2
         result = self._run(_IJGP_SHARE, replace(tables, i_bound=bound))
@@ -185,7 +185,9 @@ class _Tuner:
                 )
             candidates.append(candidate)
         if "smp" in results and "smp" in checks:
-            self._reasons.append(_coverage(results["smp"], checks["smp"], fresh, samples))
+            self._reasons.append(
+                _coverage(results["smp"], checks["smp"], fresh, samples, self._budget)
+            )
 
         alone = candidates[0]
         if not unbiased:
@@ -222,9 +224,10 @@ def _title(result: Result) -> str:
     return f"SMP on a junction tree with {count} samples"
 
 
-def _coverage(tree: Result, check: Result, fewer: Samples, more: Samples) -> str:
+def _coverage(tree: Result, check: Result, fewer: Samples, more: Samples, budget: Budget) -> str:
     """How much of the distribution the shorter run's supports hold, and what the longer gained."""
-    outside = fewer.share_outside(more.first(_COVERAGE_SAMPLES), tree.graph.clusters)
+    trial = more.first(_COVERAGE_SAMPLES)
+    outside = fewer.share_outside(trial, tree.graph.clusters, budget.untimed())
     return (
         f"With {len(fewer):,} samples, {outside:.0%} of fresh ones fall outside the junction "
         f"tree's supports and log10 Z is at least {check.log10_z:.3f}; with {len(more):,} it is "

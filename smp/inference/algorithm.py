@@ -16,7 +16,7 @@ from functools import reduce
 
 import numpy as np
 
-from smp.budget import Budget, require_memory
+from smp.budget import UNWATCHED, Budget, require_memory
 from smp.clusters import JoinGraph
 from smp.compiled import Floats
 from smp.inference.passing import Rule, Size, require_possible
@@ -39,14 +39,20 @@ class Initialiser:
     representation: type[Function]
     samples: Samples | None
     budget: Budget
+    # The bytes for one operation on a function, if that is less than the whole budget.
+    operation_limit: int | None = None
+
+    @property
+    def _room(self) -> int:
+        return self.operation_limit or self.budget.memory
 
     def support(self, scope: Sequence[int]) -> Function:
         """Project the samples on a cluster or an edge: 1 where one falls, and 0 elsewhere."""
         domain = self.model.domain(scope)
         if self.samples is None:
-            return self.representation.ones(domain, self.budget.memory)
+            return self.representation.ones(domain, self._room)
         rows = self.samples.project(scope)
-        return self.representation.from_rows(domain, rows, np.zeros(len(rows)), self.budget.memory)
+        return self.representation.from_rows(domain, rows, np.zeros(len(rows)), self._room)
 
     def potential(self, cluster: int) -> Function:
         """Multiply the cluster's support by each factor that it holds."""
@@ -67,7 +73,7 @@ class Initialiser:
 
     def _function(self, factor: Factor) -> Function:
         """The factor in this representation; of a large table, only what the samples touch."""
-        domain, memory = self.model.domain(factor.scope), self.budget.memory
+        domain, memory = self.model.domain(factor.scope), self._room
         if self.samples and isinstance(factor, TableFactor) and factor.values.size > _LARGE_TABLE:
             rows = self.samples.project(factor.scope)
             logs = np.log(factor.values[tuple(rows.T)])
@@ -76,8 +82,7 @@ class Initialiser:
 
     def potentials(self) -> list[Function]:
         potentials, held = [], 0
-        for cluster in range(len(self.graph.clusters)):
-            self.budget.check("Building the clusters", cluster / len(self.graph.clusters))
+        for cluster in self.budget.paced("Building the clusters", range(len(self.graph.clusters))):
             potentials.append(self.potential(cluster))
             held += potentials[-1].nbytes
             require_memory(held, self.budget.memory, f"The first {cluster + 1} clusters")
@@ -85,10 +90,11 @@ class Initialiser:
 
     def first_messages(self) -> dict[tuple[int, int], Function]:
         """Each message starts out even over its edge's support."""
-        messages = {}
-        for number, (a, b, separator) in enumerate(self.graph.edges):
-            self.budget.check("Building the edges", number / len(self.graph.edges))
+        messages, held = {}, 0
+        for a, b, separator in self.budget.paced("Building the edges", self.graph.edges):
             messages[a, b] = messages[b, a] = self.support(separator).normalised()
+            held += messages[a, b].nbytes
+            require_memory(held, self.budget.memory, "The first messages")
         return messages
 
 
@@ -117,9 +123,8 @@ class OperatorGraph:
             for receiver, product in self._products(sender, receivers):
                 budget.check("Passing messages", done)
                 old = self.messages[sender, receiver]
-                new = self.messages[sender, receiver] = self.stages(
-                    sender, receiver, product
-                ).message
+                new = self.stages(sender, receiver, product).message
+                self.messages[sender, receiver] = new
                 residual = max(residual, new.distance(old))
                 held += new.nbytes - old.nbytes
                 require_memory(held, budget.memory, "The clusters and their messages")
@@ -186,14 +191,16 @@ class OperatorGraph:
         neighbours = list(self.graph.neighbours[cluster])
         return self._times_incoming(self.potentials[cluster], cluster, neighbours)
 
-    def estimates(self) -> tuple[dict[int, Floats], float]:
+    def estimates(self, budget: Budget = UNWATCHED) -> tuple[dict[int, Floats], float]:
         marginals: dict[int, Floats] = {}
         log_z = 0.0
-        for cluster, residents in enumerate(self.graph.residents):
+        for cluster, residents in enumerate(
+            budget.paced("Reading the marginals", self.graph.residents)
+        ):
             belief = self.belief(cluster)
             log_z += require_possible(belief.log_total())
             marginals |= zip(residents, belief.log_marginals(residents), strict=True)
-        for a, b, _ in self.graph.edges:
+        for a, b, _ in budget.paced("Estimating Z", self.graph.edges):
             log_z -= require_possible(self.messages[a, b].product(self.messages[b, a]).log_total())
         return marginals, log_z
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from smp.budget import Budget, OutOfMemoryError
+from smp.budget import UNWATCHED, Budget, OutOfMemoryError
 from smp.clusters import JoinGraph
 from smp.inference.indexed import wiring_bytes
 from smp.inference.problem import Problem
@@ -22,38 +22,48 @@ PILOT_SAMPLES = 2**11
 # No wider cluster is worth naming as a way out: even binary, it is a table of 8 GB.
 _WIDEST_SUGGESTED = 30
 
+# One operation on an ADD cannot be interrupted, and takes seconds once it needs this many bytes.
+_SLOW_OPERATION = 2**27
+_OPERATION_SHARE = 16
+
 _RowCount = Callable[[Sequence[int]], int]
 
 
-def foreseen_bytes(problem: Problem, settings: Settings, pilot: Samples | None = None) -> int:
+def foreseen_bytes(
+    problem: Problem, settings: Settings, pilot: Samples | None = None, budget: Budget = UNWATCHED
+) -> int:
     """The memory that a run will need.
 
     Tables are counted exactly. Sampled supports are bounded from above, or estimated from `pilot`.
     With k = all, sparse tables and ADDs depend on the model's structure, so they are counted as if
     it had none.
     """
-    model, graph = problem.simplified, problem.graph(settings.i_bound)
-
-    def entries(scope: Sequence[int]) -> int:
-        return math.prod(model.cardinalities[v] for v in scope)
-
+    model, graph = problem.simplified, problem.graph(settings.i_bound, budget)
     if isinstance(settings.k, str):
-        return _graph_bytes(model, graph, settings.representation, entries)
+        return _graph_bytes(model, graph, settings.representation, model.entries, budget)
     k = settings.k
 
     def sampled_rows(scope: Sequence[int]) -> int:
-        most = min(k, entries(scope))
+        most = min(k, model.entries(scope))
         return most if pilot is None else min(most, _extrapolated_rows(pilot, scope, k))
 
-    rows = entries if settings.representation == "table" else sampled_rows
-    return sample_bytes(model, k) + _graph_bytes(model, graph, settings.representation, rows)
+    rows = model.entries if settings.representation == "table" else sampled_rows
+    held = _graph_bytes(model, graph, settings.representation, rows, budget)
+    return sample_bytes(model, k) + held
 
 
-def _graph_bytes(model: Simplified, graph: JoinGraph, representation: str, rows: _RowCount) -> int:
+def _graph_bytes(
+    model: Simplified, graph: JoinGraph, representation: str, rows: _RowCount, budget: Budget
+) -> int:
+    def measured(size: _RowCount) -> tuple[list[int], int]:
+        """Of each cluster, and of all the edges."""
+        scopes = [*graph.clusters, *(separator for _, _, separator in graph.edges)]
+        sizes = list(map(size, budget.paced("Estimating the memory", scopes, every=64)))
+        return sizes[: len(graph.clusters)], sum(sizes[len(graph.clusters) :])
+
     if representation != "add":
-        degrees = [len(neighbours) for neighbours in graph.neighbours]
-        edge_rows = sum(rows(separator) for _, _, separator in graph.edges)
-        return wiring_bytes([rows(scope) for scope in graph.clusters], degrees, edge_rows)
+        cluster_rows, edge_rows = measured(rows)
+        return wiring_bytes(cluster_rows, list(map(len, graph.neighbours)), edge_rows)
 
     def diagram_bytes(scope: Sequence[int]) -> int:
         # As a tree: a level has no more nodes than rows, or than assignments above it.
@@ -63,8 +73,7 @@ def _graph_bytes(model: Simplified, graph: JoinGraph, representation: str, rows:
             above = min(count, above * model.cardinalities[variable])
         return (nodes + count) * 4 * (1 + max(model.domain(scope).values())) + 16 * count
 
-    clusters = [diagram_bytes(scope) for scope in graph.clusters]
-    edges = sum(diagram_bytes(separator) for _, _, separator in graph.edges)
+    clusters, edges = measured(diagram_bytes)
     return sum(clusters) + 2 * edges + 16 * max(clusters, default=0)
 
 
@@ -99,6 +108,16 @@ def _benefit_of_doubt(model: Simplified, settings: Settings) -> float:
     return 16 if is_add else 1
 
 
+def operation_limit(settings: Settings, foreseen: int, memory: int) -> int | None:
+    """The bytes for one operation, in a run that fits only if its ADDs share most of their nodes.
+
+    Diagrams that fail to would take minutes to fill the whole of the memory.
+    """
+    if settings.representation != "add" or settings.k != "all" or foreseen <= memory:
+        return None
+    return min(memory, max(_SLOW_OPERATION, memory // _OPERATION_SHARE))
+
+
 def refusal(
     problem: Problem, settings: Settings, budget: Budget, cause: str, pilot: Samples | None = None
 ) -> OutOfMemoryError:
@@ -106,10 +125,15 @@ def refusal(
 
     def fits(**changes: int | str) -> bool:
         other = replace(settings, **changes)  # type: ignore[arg-type]
-        return foreseen_bytes(problem, other, pilot) <= budget.memory
+        try:
+            return foreseen_bytes(problem, other, pilot, budget.untimed()) <= budget.memory
+        except OutOfMemoryError:
+            return False
+
+    graph = problem.graph(settings.i_bound, budget.untimed())
 
     ways = []
-    widest = min(problem.graph(settings.i_bound).largest - 1, _WIDEST_SUGGESTED)
+    widest = min(graph.largest - 1, _WIDEST_SUGGESTED)
     if (bound := largest_that(lambda i: fits(i_bound=i), range(1, widest + 1))) is not None:
         ways.append(f"an i-bound of {bound}")
     if settings.method == "smp":
@@ -130,11 +154,10 @@ def refusal(
 
 def too_large(problem: Problem, settings: Settings, needed: int, budget: Budget) -> str:
     """The cause of a refusal that `foreseen_bytes` led to."""
-    graph = problem.graph(settings.i_bound)
+    graph = problem.graph(settings.i_bound, budget)
     what = f"Clusters of up to {graph.largest} variables"
     if settings.representation == "table":
-        model = problem.simplified
-        entries = max((math.prod(model.domain(c).values()) for c in graph.clusters), default=0)
+        entries = max(map(problem.simplified.entries, graph.clusters), default=0)
         what = f"Tables of up to {graph.largest} variables ({format_count(entries)} entries)"
     if not isinstance(settings.k, str):
         what += f" with k = {format_power(settings.k)}"

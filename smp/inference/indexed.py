@@ -4,17 +4,22 @@ Supports never change once sampled. So each cluster row's place in each of its e
 once, and an iteration is then a single compiled loop with no hashing.
 """
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from smp.budget import Budget, require_memory
+from smp.budget import UNWATCHED, Budget, require_memory
 from smp.compiled import Floats
 from smp.inference.algorithm import Initialiser
+from smp.inference.message_kernels import (
+    LEAST_PLAIN_LOG,
+    Wiring,
+    gather,
+    send_messages,
+    send_plainly,
+)
 from smp.inference.passing import Rule, Size, require_possible
 from smp.inference.row_sources import row_source
-from smp.inference.sweep_kernel import LEAST_PLAIN_LOG, Wiring, gather, send_messages, send_plainly
 from smp.model.packed import offsets
 from smp.representations import Function, Table
 from smp.representations.logspace import least_finite, log_sum, log_sum_groups
@@ -88,12 +93,9 @@ class IndexedGraph:
         require_memory(needed, budget.memory, "The clusters")
         row_start = offsets(sizes)
         potentials = np.empty(row_start[-1])
-        for cluster in range(len(sizes)):
-            budget.check("Building the clusters", cluster / len(sizes))
-            potentials[row_start[cluster] : row_start[cluster + 1]] = self._source.log_values(
-                cluster
-            )
-
+        for cluster in budget.paced("Building the clusters", range(len(sizes))):
+            first_row, end = row_start[cluster : cluster + 2]
+            potentials[first_row:end] = self._source.log_values(cluster)
         port_message = [
             2 * edge + (neighbour < cluster)
             for cluster, neighbours in enumerate(graph.neighbours)
@@ -103,8 +105,7 @@ class IndexedGraph:
         index_start = offsets(np.repeat(np.array(sizes, np.int64), degrees))
         index = np.empty(index_start[-1], np.int32)
         first_messages = []
-        for edge in range(len(graph.edges)):
-            budget.check("Building the edges", edge / len(graph.edges))
+        for edge in budget.paced("Building the edges", range(len(graph.edges))):
             from_a, from_b, first = self._source.wire(edge)
             for port, places in ((port_of[2 * edge], from_a), (port_of[2 * edge + 1], from_b)):
                 index[index_start[port] : index_start[port + 1]] = places
@@ -148,16 +149,19 @@ class IndexedGraph:
         values = self._values(2 * edge + (receiver < sender))
         return self._function(self._graph.edges[edge][2], self._source.edge_rows(edge), values)
 
-    def estimates(self) -> tuple[dict[int, Floats], float]:
+    def estimates(self, budget: Budget = UNWATCHED) -> tuple[dict[int, Floats], float]:
         marginals = {}
         log_z = 0.0
         for cluster, residents in enumerate(self._graph.residents):
+            done = cluster / len(self._graph.clusters)
+            budget.check("Reading the marginals", done)
             belief = gather(self._logs, cluster, -1)
             log_z += require_possible(log_sum(belief))
             for v in residents:
+                budget.check("Reading the marginals", done)
                 states = self._start.model.cardinalities[v]
                 marginals[v] = log_sum_groups(belief, self._source.column(cluster, v), states)
-        for edge in range(len(self._graph.edges)):
+        for edge in budget.paced("Estimating Z", range(len(self._graph.edges))):
             log_z -= require_possible(log_sum(self._values(2 * edge) + self._values(2 * edge + 1)))
         return marginals, log_z
 
@@ -169,9 +173,7 @@ class IndexedGraph:
             messages=len(wiring.messages) if dense else int(np.isfinite(wiring.messages).sum()),
             largest_cluster=max(self._source.sizes, default=0),
             bytes=sum(array.nbytes for array in wiring),
-            clusters_as_tables=sum(
-                math.prod(model.domain(scope).values()) for scope in self._graph.clusters
-            ),
+            clusters_as_tables=sum(map(model.entries, self._graph.clusters)),
         )
 
     def _values(self, message: int) -> Floats:

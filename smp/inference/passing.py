@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from smp.budget import Budget, OutOfTimeError
+from smp.budget import UNWATCHED, Budget, OutOfTimeError
 from smp.clusters import JoinGraph
 from smp.compiled import Floats
 from smp.errors import ImpossibleEvidenceError
@@ -66,7 +66,7 @@ class StructuredGraph(Protocol):
     def belief(self, cluster: int) -> Function:
         """The cluster's potential times all its incoming messages, not normalised."""
 
-    def estimates(self) -> tuple[dict[int, Floats], float]:
+    def estimates(self, budget: Budget = UNWATCHED) -> tuple[dict[int, Floats], float]:
         """Each free variable's log marginal, not normalised, and the Bethe estimate of log Z:
 
         Σ over clusters of log Σ belief − Σ over edges of log Σ (message × opposite message).

@@ -1,17 +1,18 @@
 """A model together with the work on it that no run needs to repeat."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 from smp.budget import Budget
 from smp.clusters import JoinGraph, Orders, build_join_graph, elimination_orders
 from smp.errors import InputError
+from smp.inference.recent import Recent
 from smp.model import Model
 from smp.model.simplify import Simplified, simplify
 
 _Value = TypeVar("_Value")
 
-_MOST_REMEMBERED = 48
+_GRAPHS_BYTES = 2**26
 
 
 class Problem:
@@ -26,7 +27,13 @@ class Problem:
             raise InputError(f"Expected a model, not {type(model).__name__}.")
         self.model = model
         self.simplified: Simplified = simplify(model, budget or Budget())
-        self._remembered: dict[Hashable, Any] = {}
+        self._remembered: dict[str, Any] = {}
+        self._graphs: Recent[JoinGraph] = Recent(_GRAPHS_BYTES)
+
+    @property
+    def nbytes(self) -> int:
+        """Of the graphs that it remembers."""
+        return self._graphs.held
 
     def orders(self, budget: Budget | None = None) -> Orders:
         return self.remember(
@@ -35,19 +42,23 @@ class Problem:
 
     def graph(self, i_bound: int | str, budget: Budget | None = None) -> JoinGraph:
         """The join graph for an i-bound or for "tree"."""
-        bound = i_bound if isinstance(i_bound, int) else None
-        order = self.orders(budget).leanest
-        return self.remember(
-            ("graph", bound), lambda: build_join_graph(self.simplified, order, bound)
-        )
+        if (graph := self._graphs.get(i_bound)) is None:
+            bound = i_bound if isinstance(i_bound, int) else None
+            order = self.orders(budget).leanest
+            graph = build_join_graph(self.simplified, order, bound, budget or Budget())
+            self._graphs.put(i_bound, graph, _graph_bytes(graph))
+        return graph
 
-    def remember(self, key: Hashable, compute: Callable[[], _Value]) -> _Value:
-        if key in self._remembered:
-            return self._remembered[key]
-        value = compute()
-        if len(self._remembered) < _MOST_REMEMBERED:
-            self._remembered[key] = value
-        return value
+    def remember(self, key: str, compute: Callable[[], _Value]) -> _Value:
+        if key not in self._remembered:
+            self._remembered[key] = compute()
+        return self._remembered[key]
+
+
+def _graph_bytes(graph: JoinGraph) -> int:
+    """Roughly, with what its properties will cache."""
+    members = sum(map(len, graph.clusters)) + sum(len(shared) for _, _, shared in graph.edges)
+    return 8 * members + 400 * (len(graph.clusters) + len(graph.edges)) + 60 * len(graph.home)
 
 
 def as_problem(model: Model | Problem, budget: Budget | None = None) -> Problem:

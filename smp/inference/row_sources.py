@@ -39,8 +39,9 @@ class SampledRows(RowSource):
         self._start, self._samples, self._graph = start, samples, start.graph
         self._members: list[Indices] = []
         held = 0
-        for cluster, scope in enumerate(start.graph.clusters):
-            start.budget.check("Projecting the samples", cluster / len(start.graph.clusters))
+        for cluster, scope in enumerate(
+            start.budget.paced("Projecting the samples", start.graph.clusters)
+        ):
             self._members.append(samples.group(scope)[1])
             held += len(self._members[-1]) * 12
             require_memory(held, start.budget.memory, f"The first {cluster + 1} clusters")
@@ -113,7 +114,7 @@ class ListedRows(RowSource):
     def wire(self, edge: int) -> tuple[Indices, Indices, Floats]:
         a, b, separator = self._start.graph.edges[edge]
         from_a, from_b, rows = self._tables[a].shared_keys(self._tables[b], separator)
-        assignments = math.prod(self._start.model.domain(separator).values())
+        assignments = self._start.model.entries(separator)
         return from_a, from_b, np.broadcast_to(-math.log(assignments), len(rows))
 
     def edge_rows(self, edge: int) -> Rows:

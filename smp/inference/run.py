@@ -82,6 +82,7 @@ class _Run:
         self.seconds: dict[str, float] = {}
         self.notes: list[str] = []
         self.samples: Samples | None = None
+        self.operation_limit: int | None = None
         with self.timed("simplify"):
             self.problem = as_problem(model, self.budget)
         self.simplified = self.problem.simplified
@@ -113,11 +114,8 @@ class _Run:
             raise InputError("Sampling needs a number for k, not all.")
         with self.timed("sampling"):
             if settings.sampler == "auto":
-                self.notes.append(
-                    "The sampler is {}, since {}.".format(
-                        *choose_sampler(self.problem, self.budget)
-                    )
-                )
+                sampler, why = choose_sampler(self.problem, self.budget)
+                self.notes.append(f"The sampler is {sampler}, since {why}.")
             self.samples = draw(
                 self.problem, settings.sampler, settings.k, settings.seed, self.budget, share
             )
@@ -147,7 +145,7 @@ class _Run:
         samples = self.draw(_PASSING_SHARE)
         log_z = samples.log_z()
         return self.result(
-            samples.log_marginals(),
+            samples.log_marginals(self.budget.untimed()),
             log_z,
             z_kind=None if log_z is None else "importance estimate",
             converged=converged and not self.short_of_samples,
@@ -167,7 +165,7 @@ class _Run:
             with self.timed("messages"):
                 reached = pass_messages(state, rule, settings, start.budget)
             with self.timed("marginals"):
-                log_marginals, log_z = state.estimates()
+                log_marginals, log_z = state.estimates(self.budget.untimed())
         except OutOfMemoryError as error:
             raise costs.refusal(self.problem, settings, self.budget, str(error), pilot) from None
         except OutOfTimeError:
@@ -200,12 +198,15 @@ class _Run:
         samples = None if self.settings.k == "all" else self.draw(_SAMPLING_SHARE)
         representation = REPRESENTATIONS[self.settings.representation]
         budget = self.budget.share(_PASSING_SHARE)
-        return Initialiser(self.simplified, graph, representation, samples, budget)
+        return Initialiser(
+            self.simplified, graph, representation, samples, budget, self.operation_limit
+        )
 
     def check_that_it_fits(self) -> Samples | None:
         """Refuse a run that is sure not to fit. Returns the pilot samples, if it took any."""
         problem, settings, budget = self.problem, self.settings, self.budget
-        needed, pilot = costs.foreseen_bytes(problem, settings), None
+        needed, pilot = costs.foreseen_bytes(problem, settings, budget=budget), None
+        self.operation_limit = costs.operation_limit(settings, needed, budget.memory)
         if needed <= budget.memory:
             return None
         if settings.representation != "table":
@@ -215,7 +216,7 @@ class _Run:
                     pilot = self.samples or draw(
                         problem, settings.sampler, count, settings.seed, budget, _SAMPLING_SHARE / 2
                     )
-                needed = costs.foreseen_bytes(problem, settings, pilot)
+                needed = costs.foreseen_bytes(problem, settings, pilot, budget)
             if costs.worth_trying(self.simplified, settings, needed, budget.memory):
                 return pilot
         cause = costs.too_large(problem, settings, needed, budget)
@@ -235,6 +236,11 @@ class _Run:
     def result(
         self, log_marginals: Mapping[int, Floats], log_z: float | None, **details: Any
     ) -> Result:
+        if self.samples is not None and not self.samples.burnt_in:
+            self.warnings.append(
+                "The time limit cut the chains' burn-in short, so with more time "
+                "this seed would give other samples."
+            )
         return Result(
             model=self.problem.model,
             settings=self.settings,

@@ -1,6 +1,5 @@
 """Choose a sampler for a model, and give it the beliefs that it draws from."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,6 +8,7 @@ from smp.budget import Budget
 from smp.clusters import JoinGraph
 from smp.compiled import Floats
 from smp.inference.algorithm import Initialiser
+from smp.inference.costs import foreseen_bytes
 from smp.inference.indexed import IndexedGraph
 from smp.inference.passing import pass_messages, rule_for
 from smp.inference.problem import Problem
@@ -38,6 +38,7 @@ _LEAST_POSSIBLE_SHARE = 0.25
 _GUIDE_ENTRIES = 2**10
 _GUIDE_SETTINGS = Settings(iterations=20, tolerance=1e-3, damping=0.2)
 _WIDEST_GUIDE_CLUSTER = 20
+_MOST_GUIDE_BYTES = 2**32
 
 
 def choose_sampler(problem: Problem, budget: Budget) -> tuple[str, str]:
@@ -53,7 +54,7 @@ def choose_sampler(problem: Problem, budget: Budget) -> tuple[str, str]:
             return "importance", f"{possible:.0%} of a trial of its draws avoided the model's zeros"
     if model.constraints:
         return "search", "the model has zeros, which Gibbs sampling may be unable to cross"
-    strength = problem.remember("coupling", lambda: coupling_strength(model))
+    strength = problem.remember("coupling", lambda: coupling_strength(model, budget))
     ties = f"a variable's couplings add up to at most {strength:.2g}"
     if strength <= _WEAK_COUPLING:
         return "gibbs", f"there are no zeros and {ties}, weak enough for plain chains"
@@ -76,7 +77,7 @@ def _stream(problem: Problem, sampler: str, seed: int, budget: Budget) -> Iterat
         return problem.remember("proposal", lambda: _proposal(problem, budget))
 
     if sampler == "importance":
-        yield from importance(model, steps(), seed)
+        yield from importance(model, steps(), seed, budget)
     elif sampler == "gibbs" or not model.free:
         yield from gibbs(model, seed, budget)
     elif sampler == "tempered":
@@ -87,7 +88,7 @@ def _stream(problem: Problem, sampler: str, seed: int, budget: Budget) -> Iterat
 
 
 def _possible_share(problem: Problem, budget: Budget) -> float:
-    _, log_weights = next(_stream(problem, "importance", 0, budget))
+    log_weights = next(_stream(problem, "importance", 0, budget)).log_weights
     return 0.0 if log_weights is None else float(np.mean(log_weights > -np.inf))
 
 
@@ -107,28 +108,32 @@ def _proposal(problem: Problem, budget: Budget) -> list[Step]:
     if ancestral is not None and _is_plain_network(problem):
         return ancestral
     if problem.simplified.is_linear_code:
-        return code_steps(problem.simplified, _guide_marginals(problem, budget))
-    guide = _guide(problem, budget)
-    if guide is None:
-        marginals = _guide_marginals(problem, budget)
-        beliefs = {v: Table({v: len(logs)}, logs) for v, logs in marginals.items()}
-        return ancestral or belief_steps(problem.orders(budget).leanest, beliefs)
-    graph, state = guide
-    return belief_steps(
-        problem.orders(budget).leanest, {v: state.belief(c) for v, c in graph.home.items()}
+        return code_steps(problem.simplified, _guide_marginals(problem, budget), budget)
+    order = problem.orders(budget).leanest
+    if (guide := _guide(problem, budget)) is not None:
+        graph, state = guide
+        return belief_steps(order, lambda v: state.belief(graph.home[v]), budget)
+    marginals = _guide_marginals(problem, budget)
+    return ancestral or belief_steps(
+        order, lambda v: Table({v: len(marginals[v])}, marginals[v]), budget
     )
 
 
 def _guide(problem: Problem, budget: Budget) -> tuple[JoinGraph, IndexedGraph] | None:
-    """IJGP's beliefs, or None if a factor is too wide to be a table."""
+    """IJGP's beliefs, or None if its tables would be too large."""
     model = problem.simplified
     states = max((model.cardinalities[v] for v in model.free), default=2)
-    graph = problem.graph(max(1, round(np.log(_GUIDE_ENTRIES) / np.log(states))), budget)
+    bound = max(1, round(np.log(_GUIDE_ENTRIES) / np.log(states)))
+    graph = problem.graph(bound, budget)
     tables = (factor.values.size for factor in model.factors if isinstance(factor, TableFactor))
     most_entries = max([2**_WIDEST_GUIDE_CLUSTER, *tables])
     if graph.largest > _WIDEST_GUIDE_CLUSTER or any(
-        math.prod(model.domain(scope).values()) > most_entries for scope in graph.clusters
+        model.entries(scope) > most_entries for scope in graph.clusters
     ):
+        return None
+    # Not the run's own limit, which must never decide what a seed draws.
+    as_tables = Settings(representation="table", i_bound=bound, k="all")
+    if foreseen_bytes(problem, as_tables, budget=budget) > _MOST_GUIDE_BYTES:
         return None
     rule = rule_for(graph, _GUIDE_SETTINGS)
     state = IndexedGraph(Initialiser(model, graph, Table, None, budget), rule)
@@ -141,7 +146,7 @@ def _guide_marginals(problem: Problem, budget: Budget) -> dict[int, Floats]:
     """Normalised log marginals: the guide's, or without one those of the one-variable factors."""
     model = problem.simplified
     if (guide := _guide(problem, budget)) is not None:
-        marginals = guide[1].estimates()[0]
+        marginals = guide[1].estimates(budget)[0]
     else:
         marginals = {v: np.zeros(model.cardinalities[v]) for v in model.free}
         for factor in model.factors:

@@ -13,7 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
-from smp.budget import Progress, require_memory
+from smp.budget import Budget, Progress, require_memory
 from smp.compiled import Floats
 from smp.errors import InputError
 from smp.inference.algorithm import OperatorGraph, Stages
@@ -142,7 +142,8 @@ class Trace:
         self._first = OperatorGraph(start, self.rule)
         # Later questions must not meet the clock or the callback of the run that built this.
         self._start = replace(start, budget=budget_for(replace(settings, time_limit=None), None))
-        self._first_marginals = all_marginals(start.model, self._first.estimates()[0])
+        log_marginals, _ = self._first.estimates(start.budget.untimed())
+        self._first_marginals = all_marginals(start.model, log_marginals)
         self._lock = threading.RLock()
         self._steps: list[Step] = []
         self._spacing = _FIRST_SPACING
@@ -183,7 +184,7 @@ class Trace:
             if not self._at_iteration_end():
                 return False
             residual = self._iteration_residual(len(self._steps))
-            return self._first.rule.one_pass or residual <= self.settings.tolerance
+            return self.rule.one_pass or residual <= self.settings.tolerance
 
     @property
     def finished(self) -> bool:
@@ -204,12 +205,14 @@ class Trace:
                 self._record(*self.schedule[self._scheduled() % len(self.schedule)], by_hand=False)
             budget.check("Passing messages", len(self._steps) / most)
 
-    def send_now(self, after_step: int, sender: int, receiver: int) -> None:
+    def send_now(
+        self, after_step: int, sender: int, receiver: int, progress: Progress | None = None
+    ) -> None:
         """Forget the steps after `after_step`, and send this message. The schedule then goes on."""
         if (sender, receiver) not in self._first.messages:
             raise InputError(f"There is no edge between clusters {sender} and {receiver}.")
         with self._lock:
-            self._latest = self._replay(self._checked(after_step))
+            self._latest = self._replay(self._checked(after_step), progress)
             self._step_bytes -= sum(map(_step_bytes, self._steps[after_step:]))
             del self._steps[after_step:]
             self._checkpoints = {
@@ -217,10 +220,10 @@ class Trace:
             }
             self._record(sender, receiver, by_hand=True)
 
-    def frame(self, number: int) -> Frame:
+    def frame(self, number: int, progress: Progress | None = None) -> Frame:
         """The state after `number` steps, of those that there are so far."""
         with self._lock:
-            before = self._replay(max(self._checked(number) - 1, 0))
+            before = self._replay(max(self._checked(number) - 1, 0), progress)
             step = self._steps[number - 1] if number else None
             marginals = self._marginals(number)
         after = self._with(before.messages)
@@ -277,12 +280,12 @@ class Trace:
         state.messages = dict(messages)
         return state
 
-    def _replay(self, number: int) -> OperatorGraph:
+    def _replay(self, number: int, progress: Progress | None) -> OperatorGraph:
         if number == len(self._steps):
             return self._with(self._latest.messages)
         checkpoint = max(n for n in self._checkpoints if n <= number)
         state = self._with(self._checkpoints[checkpoint])
-        for step in self._steps[checkpoint:number]:
+        for step in Budget(progress=progress).paced("Going back", self._steps[checkpoint:number]):
             _send(state, step.sender, step.receiver)
         return state
 

@@ -75,7 +75,11 @@ class Model:
 
     @cached_property
     def digest(self) -> str:
-        """A hash of the variables, factors and evidence, for use as a cache key."""
+        """A hash of the variables, factors and evidence, but not of the name or the family.
+
+        Stored links and sweep files depend on its value, so it must never change. That fixes the
+        reprs of Variable, Clause and Parity too.
+        """
         content = hashlib.sha256(repr((self.variables, self.evidence, self.directed)).encode())
         for factor in self.factors:
             if isinstance(factor, TableFactor):

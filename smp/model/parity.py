@@ -1,12 +1,17 @@
 """Parity checks as linear equations over GF(2), where elimination does what SAT search cannot."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
+from smp.budget import UNWATCHED, Budget
 from smp.model.factors import Parity
 
+_STAGE = "Solving the parity checks"
 
-def solve_checks(checks: Iterable[Parity], preferred: Sequence[int]) -> dict[int, Parity] | None:
+
+def solve_checks(
+    checks: Sequence[Parity], preferred: Sequence[int], budget: Budget = UNWATCHED
+) -> dict[int, Parity] | None:
     """Rewrite the checks so that each sets one dependent variable from independent ones.
 
     Returns each dependent variable's check, or None if the checks contradict each other.
@@ -16,7 +21,7 @@ def solve_checks(checks: Iterable[Parity], preferred: Sequence[int]) -> dict[int
     variables = [-1, *reversed(preferred)]
     bit_of = {variable: bit for bit, variable in enumerate(variables)}
     equations: dict[int, int] = {}
-    for check in checks:
+    for check in budget.paced(_STAGE, checks, every=128):
         equation = int(check.odd)
         for variable in check.scope:
             equation ^= 1 << bit_of[variable]
@@ -29,7 +34,7 @@ def solve_checks(checks: Iterable[Parity], preferred: Sequence[int]) -> dict[int
 
     solved = {}
     earlier_pivots = 0
-    for pivot in sorted(equations):
+    for pivot in budget.paced(_STAGE, sorted(equations), every=128):
         for other in _set_bits(equations[pivot] & earlier_pivots):
             equations[pivot] ^= equations[other]
         earlier_pivots |= 1 << pivot

@@ -63,17 +63,21 @@ class Simplified:
         """Each variable of `scope` with its cardinality."""
         return {v: self.cardinalities[v] for v in scope}
 
+    def entries(self, scope: Iterable[int]) -> int:
+        """The size of a table over `scope`."""
+        return math.prod(map(self.cardinalities.__getitem__, scope))
+
 
 def simplify(model: Model, budget: Budget) -> Simplified:
     """Raises ImpossibleEvidenceError if nothing that agrees with the evidence is possible."""
     cardinalities = model.cardinalities
     fixed = _one_state(cardinalities) | dict(model.evidence)
-    factors, log_constant = _restrict_all(model.factors, fixed, cardinalities)
+    factors, log_constant = _restrict_all(model.factors, fixed, cardinalities, budget)
     forced = None if log_constant == -math.inf else _forced(factors, cardinalities, budget)
     if forced is None:
         raise _impossible(model, budget)
     if forced:
-        factors, more = _restrict_all(factors, forced, cardinalities)
+        factors, more = _restrict_all(factors, forced, cardinalities, budget)
         log_constant += more
     return Simplified(model.digest, cardinalities, tuple(factors), fixed | forced, log_constant)
 
@@ -97,12 +101,13 @@ def _forced(
     if not constraints:
         return {}
     variables = sorted({v for factor in constraints for v in factor.scope})
-    solved = solve_checks([f for f in constraints if isinstance(f, Parity)], variables)
+    solved = solve_checks([f for f in constraints if isinstance(f, Parity)], variables, budget)
     if solved is None:
         return None
     if _only_parity(constraints):
         return {v: int(check.odd) for v, check in solved.items() if len(check.scope) == 1}
-    return forced_values(Formula(cardinalities, variables, constraints), budget)
+    clauses = budget.paced("Writing the zeros as clauses", constraints, every=1024)
+    return forced_values(Formula(cardinalities, variables, clauses), budget)
 
 
 def _impossible(model: Model, budget: Budget) -> ImpossibleEvidenceError:
@@ -127,7 +132,8 @@ def _impossible(model: Model, budget: Budget) -> ImpossibleEvidenceError:
 def _clash(model: Model, budget: Budget) -> list[int] | None:
     """Observed variables that cannot hold together: none if the factors alone are impossible."""
     cardinalities = model.cardinalities
-    factors, log_constant = _restrict_all(model.factors, _one_state(cardinalities), cardinalities)
+    fixed = _one_state(cardinalities)
+    factors, log_constant = _restrict_all(model.factors, fixed, cardinalities, budget)
     if log_constant == -math.inf:
         return []
     clash = clashing_bits([f for f in factors if isinstance(f, Parity)], model.evidence)
@@ -138,11 +144,14 @@ def _clash(model: Model, budget: Budget) -> list[int] | None:
 
 
 def _restrict_all(
-    factors: Iterable[Factor], fixed: Mapping[int, int], cardinalities: Sequence[int]
+    factors: Sequence[Factor],
+    fixed: Mapping[int, int],
+    cardinalities: Sequence[int],
+    budget: Budget,
 ) -> tuple[list[Factor], float]:
     """The factors that still vary once `fixed` is filled in, and the log of the constant rest."""
     kept, log_constants = [], []
-    for factor in factors:
+    for factor in budget.paced("Simplifying the model", factors, every=1024):
         if isinstance(factor, Clause):
             rest, constant = _restrict_clause(factor, fixed, cardinalities)
         elif isinstance(factor, Parity):

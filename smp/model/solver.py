@@ -47,11 +47,12 @@ def forced_values(formula: Formula, budget: Budget) -> dict[int, int] | None:
         }
         forced = {}
         while candidates and solver.accum_stats()["conflicts"] < _CONFLICTS_IN_ALL:
-            budget.check("Finding forced variables", 1 - len(candidates) / len(formula.literals))
             # Leaning away from every candidate lets one solution rule out many of them.
             solver.set_phases([-literal for literal in candidates.values()])
             answer = False
             while candidates and answer is False:
+                done = 1 - len(candidates) / len(formula.literals)
+                budget.check("Finding forced variables", done)
                 variable, literal = candidates.popitem()
                 solver.conf_budget(_CONFLICTS_A_VARIABLE)
                 answer = solver.solve_limited(assumptions=[-literal])

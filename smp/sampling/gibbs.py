@@ -28,10 +28,11 @@ def gibbs(model: Simplified, seed: int, budget: Budget) -> Iterator[Batch]:
 def run_chains(chains: Chains, burn_in: int, budget: Budget) -> Iterator[Batch]:
     """Discard `burn_in` sweeps, or what a quarter of the time allows, and stream the rest."""
     allowance = budget.share(0.25)
-    for done in range(0, burn_in, chains.sweeps_a_call):
+    done = 0
+    while done < burn_in and not (done and allowance.seconds_left < 0):
         budget.report("Burning in the chains", done / burn_in)
-        chains.run(min(chains.sweeps_a_call, burn_in - done))
-        if allowance.seconds_left < 0:
-            break
+        sweeps = min(chains.sweeps_a_call, burn_in - done)
+        chains.run(sweeps)
+        done += sweeps
     while True:
-        yield Batch(chains.run(min(chains.sweeps_a_call, 64)))
+        yield Batch(chains.run(min(chains.sweeps_a_call, 64)), burnt_in=done == burn_in)

@@ -1,11 +1,12 @@
 """Importance sampling: draw the variables one at a time, and weigh by model over proposal."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
+from smp.budget import Budget
 from smp.compiled import Floats, Ints
 from smp.errors import InputError
 from smp.model import Model, Parity, TableFactor
@@ -17,6 +18,8 @@ from smp.representations.rows import Rows, all_rows
 from smp.sampling.samples import Batch, packed_samples
 
 _BATCH = 1024
+# A smaller model's batch is too quick to be worth a report of its own.
+_STEPS_A_REPORT = 512
 # The sampler gives up once this many draws are behind it with under one in a thousand possible.
 _PATIENCE = 32 * _BATCH
 _LEAST_ROW_RATIO = 0.95
@@ -96,13 +99,16 @@ def ancestral_steps(model: Model, simplified: Simplified) -> list[Step] | None:
     return steps
 
 
-def belief_steps(order: Sequence[int], beliefs: Mapping[int, Function]) -> list[Step]:
+def belief_steps(
+    order: Sequence[int], belief_of: Callable[[int], Function], budget: Budget
+) -> list[Step]:
     """Against the elimination order, each variable from the belief of a cluster that holds it."""
     steps = []
     drawn: set[int] = set()
-    for variable in reversed(order):
+    for variable in budget.paced("Guiding the sampler", order[::-1], every=16):
         drawn.add(variable)
-        belief = beliefs[variable].marginal(drawn & beliefs[variable].domain.keys())
+        belief = belief_of(variable)
+        belief = belief.marginal([v for v in belief.scope if v in drawn])
         shape = list(belief.domain.values())
         table = belief.log_at(all_rows(shape)).reshape(shape)
         table = np.moveaxis(table, belief.scope.index(variable), -1)
@@ -112,14 +118,16 @@ def belief_steps(order: Sequence[int], beliefs: Mapping[int, Function]) -> list[
     return steps
 
 
-def code_steps(model: Simplified, log_marginals: Mapping[int, Floats]) -> list[Step]:
+def code_steps(
+    model: Simplified, log_marginals: Mapping[int, Floats], budget: Budget
+) -> list[Step]:
     """For a linear code: draw the surest bits from their beliefs, and let the checks set the rest.
 
     Every draw is a codeword. The choice of bits is that of ordered-statistics decoding.
     """
     unsure_first = sorted(model.free, key=lambda v: -np.sort(log_marginals[v])[-2])
     checks = [check for check in model.constraints if isinstance(check, Parity)]
-    solved = solve_checks(checks, unsure_first) or {}
+    solved = solve_checks(checks, unsure_first, budget) or {}
     steps = [
         _table_step(v, [], _soften(log_marginals[v], _CODE_SOFTENING))
         for v in model.free
@@ -135,14 +143,16 @@ def code_steps(model: Simplified, log_marginals: Mapping[int, Floats]) -> list[S
 
 
 def proposals(
-    model: Simplified, steps: Sequence[Step], rng: np.random.Generator
+    model: Simplified, steps: Sequence[Step], rng: np.random.Generator, budget: Budget
 ) -> Iterator[tuple[Rows, Floats]]:
     """Batches of draws, possible or not, each with the log of its chance."""
     thresholds = [np.cumsum(step.chances, axis=1) for step in steps]
     while True:
         columns = np.zeros((len(model.cardinalities), _BATCH), np.uint16)
         log_chances = np.zeros(_BATCH)
-        for step, cumulative in zip(steps, thresholds, strict=True):
+        for done, (step, cumulative) in enumerate(zip(steps, thresholds, strict=True), 1):
+            if done % _STEPS_A_REPORT == 0:
+                budget.report("Drawing a batch of samples", done / len(steps))
             row = np.einsum("v,vs->s", step.strides, columns[step.context, :])
             bounds = cumulative[row]
             values = (bounds <= (rng.random(_BATCH) * bounds[:, -1])[:, None]).sum(axis=1)
@@ -151,8 +161,10 @@ def proposals(
         yield np.ascontiguousarray(columns.T), log_chances
 
 
-def importance(model: Simplified, steps: Sequence[Step], seed: int) -> Iterator[Batch]:
-    batches = proposals(model, steps, np.random.default_rng(seed))
+def importance(
+    model: Simplified, steps: Sequence[Step], seed: int, budget: Budget
+) -> Iterator[Batch]:
+    batches = proposals(model, steps, np.random.default_rng(seed), budget)
     proposed = possible = 0
     while proposed < _PATIENCE or 1000 * possible > proposed:
         rows, log_proposal = next(batches)

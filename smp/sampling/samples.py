@@ -1,7 +1,7 @@
 """A set of samples, bit-packed so that 2^20 of a 400-variable model take 56 MB."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from smp.budget import Budget, require_memory
+from smp.budget import UNWATCHED, Budget, require_memory
 from smp.compiled import Floats, Indices, Ints, kernel
 from smp.errors import InputError
 from smp.model.packed import PackedFactors
@@ -24,6 +24,7 @@ class Batch(NamedTuple):
     rows: Rows
     # From an importance sampler: log of weight = model / proposal. Rows of weight zero are dropped.
     log_weights: Floats | None = None
+    burnt_in: bool = True  # false if a chain's burn-in was cut short
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,6 +37,7 @@ class Samples:
     sampler: str
     log_weights: Floats | None = None
     proposals: Ints | None = None  # with weights: how many were drawn up to each sample kept
+    burnt_in: bool = True
 
     def __len__(self) -> int:
         return self.words.shape[1]
@@ -79,11 +81,13 @@ class Samples:
         """The distinct assignments to `scope` that occur among the samples."""
         return self.rows(scope, self.group(scope)[1])
 
-    def share_outside(self, others: "Samples", scopes: Iterable[Sequence[int]]) -> float:
+    def share_outside(
+        self, others: "Samples", scopes: Sequence[Sequence[int]], budget: Budget = UNWATCHED
+    ) -> float:
         """The share of `others` that project, on some scope, where none of these samples does."""
         both = replace(self, words=np.concatenate([self.words, others.words], axis=1))
         outside = np.zeros(len(others), bool)
-        for scope in scopes:
+        for scope in budget.paced("Comparing the samples", scopes):
             groups, firsts = both.group(scope)
             outside |= firsts[groups[len(self) :]] >= len(self)
         return float(outside.mean())
@@ -94,12 +98,12 @@ class Samples:
         numbers = np.array(factors, np.int64)
         return _log_product(self.model.packed, numbers, self.words, self.layout, members)
 
-    def log_marginals(self) -> dict[int, Floats]:
+    def log_marginals(self, budget: Budget = UNWATCHED) -> dict[int, Floats]:
         """The log of the weight that the samples put on each value of each free variable."""
         log_weights = np.zeros(len(self)) if self.log_weights is None else self.log_weights
         return {
             v: log_sum_groups(log_weights, self.column(v), self.model.cardinalities[v])
-            for v in self.model.free
+            for v in budget.paced("Averaging the samples", self.model.free)
         }
 
     def log_z(self) -> float | None:
@@ -142,7 +146,9 @@ def collect(
     words = np.empty((layout.words, k), np.int64)
     log_weights, proposals = [], []
     count = proposed = 0
-    for rows, weights in stream:
+    burnt_in = True
+    for rows, weights, settled in stream:
+        burnt_in &= settled
         if weights is not None:
             kept = np.flatnonzero(weights > -np.inf)[: k - count]
             log_weights.append(weights[kept])
@@ -157,7 +163,9 @@ def collect(
         elif count == k or allowance.seconds_left < 0:
             break
         budget.report("Drawing samples", count / k)
-    samples = Samples(model, layout, np.ascontiguousarray(words[:, :count]), sampler)
+    samples = Samples(
+        model, layout, np.ascontiguousarray(words[:, :count]), sampler, burnt_in=burnt_in
+    )
     if not log_weights:
         return samples
     return replace(

@@ -36,7 +36,7 @@ def search(
         guesses = (random_states(model, count, rng) for count in repeat(_BATCH))
         yield from map(Batch, _solutions(model, guesses, _INSISTED, rng, budget))
         return
-    drawn = (rows for rows, _ in proposals(model, steps, rng))
+    drawn = (rows for rows, _ in proposals(model, steps, rng, budget))
     guesses = (part for rows in drawn for part in np.split(rows, len(rows) // _BATCH))
     for rows in _solutions(model, guesses, 1, rng, budget):
         chains = Chains(model, rows, np.ones(len(rows)), rng, swap=False)

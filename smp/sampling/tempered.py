@@ -28,13 +28,13 @@ _ONE_SWEEP_STRENGTH = 8.0
 _MOST_SWEEPS_A_SAMPLE = 3
 
 
-def coupling_strength(model: Simplified) -> float:
+def coupling_strength(model: Simplified, budget: Budget) -> float:
     """The most that any variable is tied to its neighbours: Σ|J| on an Ising model.
 
     For a positive model only. Below 1, Gibbs sampling mixes quickly (Dobrushin's condition).
     """
     ties = np.zeros(len(model.cardinalities))
-    for factor in model.factors:
+    for factor in budget.paced("Measuring the couplings", model.factors, every=256):
         if isinstance(factor, TableFactor) and len(factor.scope) > 1:
             logs = np.log(factor.values)
             for axis in range(logs.ndim):
@@ -52,7 +52,7 @@ def tune_ladder(model: Simplified, budget: Budget) -> Floats:
             "The tempered sampler needs a model without zeros. Use the search or auto sampler."
         )
     rng = np.random.default_rng(0)
-    betas = np.geomspace(1 / max(coupling_strength(model), 2.0), 1.0, MOST_RUNGS // 2)
+    betas = np.geomspace(1 / max(coupling_strength(model, budget), 2.0), 1.0, MOST_RUNGS // 2)
     states = random_states(model, len(betas), rng)
     for round_number, sweeps in enumerate(_TUNING_SWEEPS):
         chains = Chains(model, states, betas, rng, swap=True)
@@ -73,6 +73,6 @@ def tempered(model: Simplified, ladder: Floats, seed: int, budget: Budget) -> It
     chains = Chains(model, random_states(model, len(ladder), rng), ladder, rng, swap=True)
     gap = min(_MOST_SWEEPS_A_SAMPLE, math.ceil(math.sqrt(1 / ladder[0] / _ONE_SWEEP_STRENGTH)))
     swept = 0
-    for rows, _ in run_chains(chains, gap * _BURN_IN_SWEEPS_A_RUNG * len(ladder), budget):
-        yield Batch(rows[-swept % gap :: gap])
-        swept += len(rows)
+    for batch in run_chains(chains, gap * _BURN_IN_SWEEPS_A_RUNG * len(ladder), budget):
+        yield batch._replace(rows=batch.rows[-swept % gap :: gap])
+        swept += len(batch.rows)

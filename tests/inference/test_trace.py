@@ -61,6 +61,9 @@ def test_going_back_restores_the_exact_state_with_few_checkpoints():
     for number, frame in seen.items():
         assert fingerprint(trace.frame(number)) == fingerprint(frame)
         assert_marginals(trace.frame(number).marginals, frame.marginals, 0)
+    stages = []
+    trace.frame(97, lambda stage, _: stages.append(stage))
+    assert set(stages) == {"Going back"}
 
 
 def test_a_message_sent_by_hand_replaces_the_future_and_the_schedule_goes_on():

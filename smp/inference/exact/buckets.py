@@ -5,12 +5,13 @@ segments: only messages that leave their segment are kept, and the rest are comp
 """
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from smp.budget import Budget
+from smp.budget import UNWATCHED, Budget
 from smp.compiled import Floats, Ints, kernel
 from smp.inference.passing import require_possible
 from smp.model.simplify import Simplified
@@ -25,6 +26,9 @@ _WORKING_TABLES = 3
 _INNER_ENTRIES = 1024
 # The way down carries plain probabilities; this keeps what is possible above zero.
 _LEAST_PROBABILITY = 1e-300
+# No machine holds a table of more entries. Even the plan for one could take gigabytes.
+_MOST_ENTRIES = 2**50
+_PLANNING = "Planning exact inference"
 
 
 @dataclass
@@ -38,7 +42,7 @@ class Bucket:
 
 @dataclass(frozen=True)
 class Plan:
-    buckets: Sequence[Bucket]  # children before parents
+    buckets: Sequence[Bucket]  # children before parents; none if a table is beyond any machine
     segments: Sequence[range]
     width: int  # the most variables in a bucket
     entries: int  # of all the buckets
@@ -49,12 +53,19 @@ class Plan:
         return min(self.entries, 10**300) * _SECONDS_AN_ENTRY * (1.5 if self.segments[1:] else 1)
 
 
-def plan_buckets(model: Simplified, order: Sequence[int], memory: int) -> Plan:
+def plan_buckets(
+    model: Simplified, order: Sequence[int], memory: int, budget: Budget = UNWATCHED
+) -> Plan:
     """The plan with the fewest segments that fits in `memory`, or else the smallest."""
-    buckets = _bucket_tree(model, order)
-    tables = [bucket.entries * model.cardinalities[bucket.variable] for bucket in buckets]
-    width = max((len(bucket.separator) + 1 for bucket in buckets), default=0)
-    working = _WORKING_TABLES * max(tables, default=0) + _waiting_entries(buckets)
+    width, tables = 0, []
+    for step, separator in enumerate(_separators(model, order, budget)):
+        width = max(width, len(separator) + 1)
+        tables.append(model.entries(separator) * model.cardinalities[order[step]])
+    working = _WORKING_TABLES * max(tables, default=0)
+    if max(tables, default=0) > _MOST_ENTRIES:
+        return Plan((), (), width, sum(tables), 8 * working)
+    buckets = _bucket_tree(model, order, budget)
+    working += _waiting_entries(buckets)
     plans = []
     for pieces in (1, 2, 3, 4, 6, 8, 12, 16, 24):
         segments = _cut(buckets, pieces)
@@ -65,25 +76,32 @@ def plan_buckets(model: Simplified, order: Sequence[int], memory: int) -> Plan:
     return min(plans, key=lambda plan: plan.bytes)
 
 
-def _bucket_tree(model: Simplified, order: Sequence[int]) -> list[Bucket]:
+def _separators(model: Simplified, order: Sequence[int], budget: Budget) -> Iterator[set[int]]:
+    """The variables of each bucket's message, along `order`."""
     step_of = {variable: step for step, variable in enumerate(order)}
-    scopes: list[set[int]] = [set() for _ in order]
+    scopes: defaultdict[int, set[int]] = defaultdict(set)
+    for factor in model.factors:
+        scopes[min(map(step_of.__getitem__, factor.scope))].update(factor.scope)
+    for step, variable in enumerate(budget.paced(_PLANNING, order, every=64)):
+        separator = scopes.pop(step, set()) - {variable}
+        if separator:
+            scopes[min(map(step_of.__getitem__, separator))] |= separator
+        yield separator
+
+
+def _bucket_tree(model: Simplified, order: Sequence[int], budget: Budget) -> list[Bucket]:
+    step_of = {variable: step for step, variable in enumerate(order)}
+    scopes = list(_separators(model, order, budget))
     factors: list[list[int]] = [[] for _ in order]
     children: list[list[int]] = [[] for _ in order]
     for number, factor in enumerate(model.factors):
-        step = min(map(step_of.__getitem__, factor.scope))
-        scopes[step].update(factor.scope)
-        factors[step].append(number)
+        factors[min(map(step_of.__getitem__, factor.scope))].append(number)
     roots = []
-    for step, variable in enumerate(order):
-        scopes[step].discard(variable)
-        if scopes[step]:
-            parent = min(map(step_of.__getitem__, scopes[step]))
-            scopes[parent] |= scopes[step]
-            children[parent].append(step)
+    for step, scope in enumerate(scopes):
+        if scope:
+            children[min(map(step_of.__getitem__, scope))].append(step)
         else:
             roots.append(step)
-
     # Depth first, so that each message is used soon after it is made.
     visits, pending = [], roots
     while pending:

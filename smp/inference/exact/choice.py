@@ -29,11 +29,14 @@ class Exact:
 
 def solve_exactly(problem: Problem, budget: Budget) -> Exact:
     """Raises BudgetError, with the estimated costs, where neither way can finish."""
-    plan = plan_buckets(problem.simplified, problem.orders(budget).cheapest, budget.memory)
+    order = problem.orders(budget).cheapest
+    plan = plan_buckets(problem.simplified, order, budget.memory, budget)
     tables = f"Tables of up to {plan.width} variables"
     reasons = []
     if reason := _beyond(budget, plan.bytes, plan.seconds):
         reasons.append(f"{tables} would need about {reason}.")
+    elif plan.entries and not plan.buckets:
+        reasons.append(f"{tables} are beyond any machine.")
     if problem.simplified.constraints and (reasons or plan.seconds > _QUICK_SECONDS):
         try:
             return _count(problem, budget if reasons else _trial(budget, plan))

@@ -22,6 +22,7 @@ from smp.model.solver import solve
 # Paths to random solutions, from which the size of the search is estimated.
 _FIRST_PATHS = 16
 _MOST_PATHS = 512
+_ESTIMATING = "Estimating the cost of exact inference"
 
 
 class _Counted(NamedTuple):
@@ -55,13 +56,14 @@ class ModelCounter:
         followed: dict[tuple[Component, bool], Sequence[Component]] = {}
         checkpoint, previous = _FIRST_PATHS, 0
         for path in range(1, _MOST_PATHS + 1):
-            self._budget.check("Estimating the cost of exact inference", path / _MOST_PATHS)
+            self._budget.check(_ESTIMATING, path / _MOST_PATHS)
             self._solver.set_phases((atoms * rng.choice([-1, 1], len(atoms))).tolist())
             solution, pending = self._solution(), list(start.parts)
             while pending and solution is not None:
                 visits[component := pending.pop()] += 1
                 step = component, bool(solution[component.first])
                 if step not in followed:
+                    self._budget.check(_ESTIMATING, path / _MOST_PATHS)
                     branch = self._formula.decide(*step)
                     followed[step] = branch.parts if branch else ()
                 pending += followed[step]

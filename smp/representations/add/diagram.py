@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from smp.budget import DEFAULT_MEMORY, require_memory
+from smp.budget import DEFAULT_MEMORY, OutOfMemoryError
 from smp.compiled import Floats, Indices
 from smp.model import Clause, Factor, TableFactor
 from smp.representations.add import operators
@@ -49,8 +49,10 @@ def _with_room(
         if len(nodes):
             return nodes, extra
         if room >= most:
-            what = f"An ADD of {len(domain)} variables and over {most:,} nodes"
-            require_memory(max(memory + 1, 2 * most * node_bytes), memory, what)
+            raise OutOfMemoryError(
+                f"An ADD of {len(domain)} variables grew past {most:,} nodes, "
+                "the most that the memory limit allows one diagram."
+            )
         room *= 4
 
 

@@ -1,0 +1,40 @@
+import subprocess
+import sys
+
+import pytest
+
+# In a process of its own, since other tests have compiled what they use.
+LATE_KERNELS = """
+import sys
+from numba.core.dispatcher import Dispatcher
+import smp
+from smp.inference import Problem, warm_up
+from smp.inference.trace import Trace
+
+def compiled():
+    modules = [module for name, module in sys.modules.items() if name.startswith("smp.")]
+    kernels = [k for module in modules for k in vars(module).values() if isinstance(k, Dispatcher)]
+    return {(kernel.__name__, signature) for kernel in kernels for signature in kernel.signatures}
+
+warm_up()
+ready = compiled()
+assert ready
+few = dict(i_bound=3, k=8, iterations=2)
+grid = smp.ising(rows=3, columns=3)
+for model in (grid, smp.coding(bits=12), smp.planning(packages=1, cities=1)):
+    for representation in ("add", "sparse", "table"):
+        for changes in ({}, {"k": "all"}, {"epsilon": 0.1, "update": "belief-update"}):
+            smp.infer(model, smp.Settings(representation=representation, **few | changes))
+    for sampler in ("auto", "gibbs", "search"):
+        smp.infer(model, smp.Settings(method="samples", sampler=sampler, k=8))
+    smp.infer(model, smp.Settings(method="exact"))
+    Trace(Problem(model), smp.Settings(**few)).extend(3)
+smp.infer(smp.planning(), smp.Settings(method="exact", memory_limit=2))
+print(*sorted(name for name, _ in compiled() - ready))
+"""
+
+
+@pytest.mark.large
+def test_no_run_of_any_family_compiles_anything_after_the_warm_up():
+    run = subprocess.run([sys.executable, "-c", LATE_KERNELS], capture_output=True, text=True)
+    assert (run.stdout.split(), run.returncode) == ([], 0), run.stderr
