@@ -183,8 +183,11 @@ def leaves_encoding_to_the_locale(call):
         return False
     if name in ("read_text", "write_text"):
         return len(call.args) < (1 if name == "read_text" else 2)
-    if name in ("open", "fdopen") and ast.unparse(call.func) not in ("os.open", "gzip.open"):
-        return not re.search(r"'[rwax+]*b\+?'", ast.unparse(call))
+    if name in ("open", "fdopen"):
+        # Other things than files have an `open`, so go by the mode, or else by the object's name.
+        if mode := re.search(r"'[rwax][bt+]*'", ast.unparse(call)):
+            return "b" not in mode[0]
+        return bool(re.search(r"^open|fdopen|path|file| / ", ast.unparse(call.func), re.IGNORECASE))
     return ast.unparse(call.func).startswith("subprocess.") and "text" in keywords
 
 
@@ -194,6 +197,8 @@ def leaves_encoding_to_the_locale(call):
         ("(a / b).read_text()", True),
         ("a.write_text(b)", True),
         ("open(a, 'w')", True),
+        ("path.open()", True),
+        ("panel.open()", False),
         ("subprocess.run(a, text=True)", True),
         ("a.read_text('ascii')", False),
         ("a.open('a+b')", False),
