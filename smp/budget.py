@@ -1,11 +1,11 @@
 """The time and memory that one run may use, and its line back to whoever waits for it."""
 
 import math
-import time
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
+from smp import clock
 from smp.errors import BudgetError
 from smp.notation import format_bytes
 
@@ -46,13 +46,13 @@ def require_graph_memory(needed: int, limit: int, what: str) -> None:
 
 @dataclass(frozen=True)
 class Budget:
-    deadline: float = math.inf  # on the `time.monotonic` clock
+    deadline: float = math.inf  # by `clock.now`
     memory: int = DEFAULT_MEMORY  # bytes
     progress: Progress | None = None
 
     @property
     def seconds_left(self) -> float:
-        return self.deadline - time.monotonic()
+        return self.deadline - clock.now()
 
     def report(self, stage: str, done: float) -> None:
         if self.progress is not None:
@@ -77,7 +77,7 @@ class Budget:
 
     def share(self, fraction: float) -> "Budget":
         """The same budget with only `fraction` of the time that is left."""
-        return replace(self, deadline=time.monotonic() + fraction * self.seconds_left)
+        return replace(self, deadline=clock.now() + fraction * self.seconds_left)
 
 
 UNWATCHED = Budget()

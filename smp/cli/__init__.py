@@ -3,10 +3,10 @@
 import gc
 import io
 import sys
-from typing import Annotated
 
 import typer
 
+from smp.cli.app import app_command
 from smp.cli.convert import convert_command
 from smp.cli.experiments import experiments_command
 from smp.cli.generate import generate_commands
@@ -23,23 +23,7 @@ commands = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-
-@commands.command("app")
-def app_command(
-    port: Annotated[
-        int | None, typer.Option(min=1, max=65535, help="By default the first free from 8501.")
-    ] = None,
-    address: Annotated[
-        str, typer.Option(help="Where to listen. 0.0.0.0 lets other machines in.")
-    ] = "127.0.0.1",
-) -> None:
-    """Start the app and open it in a browser."""
-    # Importing Streamlit takes a second that the other commands should not pay.
-    from smp.ui.launch import launch
-
-    launch(port, address)
-
-
+commands.command("app")(app_command)
 commands.add_typer(generate_commands, name="generate")
 commands.command("infer")(infer_command)
 commands.command("sweep")(sweep_command)

@@ -100,8 +100,8 @@ def spell(value: float | str) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, float):
-        short = format_power(value)
-        return short if number(short) == value else repr(value)
+        spellings = f"{value:g}", format_power(value), repr(value)
+        return min((text for text in spellings if number(text) == value), key=len)
     return str(value)
 
 

@@ -68,29 +68,27 @@ def draw_bars(rows: Sequence[Probability], method: str = "SMP") -> go.Figure:
     places = list(range(len(rows)))
     upright = all(len(row.label) <= _LONGEST_SLANTED_LABEL for row in rows)
     along, across = ("x", "y") if upright else ("y", "x")
-    figure = go.Figure(
-        [
-            go.Bar(
-                {along: places, across: values},
-                name=name,
-                orientation="v" if upright else "h",
-                marker_color=colour,
-                hovertext=[plotly_text(row.label) for row in rows],
-                hovertemplate=f"%{{hovertext}}: %{{{across}:.4f}}",
-            )
-            for name, values, colour in series
-        ]
-    )
+    labels = [plotly_text(row.label) for row in rows]
+    bars = [
+        {
+            "type": "bar",
+            along: places,
+            across: values,
+            "name": name,
+            "orientation": "v" if upright else "h",
+            "marker": {"color": colour},
+            "hovertext": labels,
+            "hovertemplate": f"%{{hovertext}}: %{{{across}:.4f}}",
+        }
+        for name, values, colour in series
+    ]
     ticks = [plotly_text(shorten(row.label, 44)) for row in rows]
     turned = {"tickangle": -45} if upright else {"autorange": "reversed"}
-    return figure.update_layout(
-        {
-            f"{along}axis": {"tickvals": places, "ticktext": ticks, "fixedrange": True, **turned},
-            f"{across}axis": {"title": "Probability", "range": [0, 1.02], "fixedrange": True},
-        },
-        showlegend=True,
-        **tight_frame(),
-    )
+    layout = {
+        f"{along}axis": {"tickvals": places, "ticktext": ticks, "fixedrange": True, **turned},
+        f"{across}axis": {"title": "Probability", "range": [0, 1.02], "fixedrange": True},
+    }
+    return go.Figure(bars, {**layout, "showlegend": True, **tight_frame()})
 
 
 def draw_scatter(rows: Sequence[Probability], method: str = "SMP") -> go.Figure:
@@ -107,9 +105,5 @@ def draw_scatter(rows: Sequence[Probability], method: str = "SMP") -> go.Figure:
         hovertemplate=f"%{{hovertext}}<br>exact %{{x:.4f}}, {method} %{{y:.4f}}<extra></extra>",
     )
     unit = {"range": [-0.03, 1.03], "tickvals": np.linspace(0, 1, 5).tolist(), "zeroline": False}
-    return go.Figure([diagonal, dots]).update_layout(
-        xaxis={"title": "Exact", **unit},
-        yaxis={"title": method, **unit},
-        showlegend=False,
-        **tight_frame(),
-    )
+    axes = {"xaxis": {"title": "Exact", **unit}, "yaxis": {"title": method, **unit}}
+    return go.Figure([diagonal, dots], {**axes, "showlegend": False, **tight_frame()})

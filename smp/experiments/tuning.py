@@ -6,12 +6,12 @@ saves ADD nodes, and sparse tables, which are quicker, are bounded by k already.
 """
 
 import math
-import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from smp import clock
 from smp.budget import DEFAULT_MEMORY_MB, Budget, OutOfTimeError, Progress
 from smp.errors import BudgetError, InputError
 from smp.experiments.measures import unobserved_values
@@ -61,7 +61,7 @@ def tune(
     progress: Progress | None = None,
 ) -> Result:
     """The best marginals that `seconds` allow. The result's `notes` say how they were chosen."""
-    started = time.perf_counter()
+    started = clock.now()
     base = Settings(
         representation="sparse", seed=seed, time_limit=seconds, memory_limit=memory_limit
     )
@@ -70,7 +70,7 @@ def tune(
     return replace(
         result,
         settings=replace(result.settings, time_limit=None),
-        seconds={"total": time.perf_counter() - started, "chosen": result.seconds["total"]},
+        seconds={"total": clock.now() - started, "chosen": result.seconds["total"]},
         notes=(*reasons, *result.notes),
     )
 
@@ -154,12 +154,12 @@ class _Tuner:
         self._reasons.append(f"The sampler is {sampler}, since {why}.")
         settings = replace(self._base, sampler=sampler, i_bound="tree")
 
-        started = time.monotonic()
+        started = clock.now()
         seed = settings.seed + 1
         fresh = self._draw(sampler, seed, _CHECK_SAMPLING_SHARE)
-        drawn = time.monotonic()
+        drawn = clock.now()
         checks = self._estimates(settings, fresh, _CHECK_SHARE)
-        sampling_share = (drawn - started) / (time.monotonic() - started)
+        sampling_share = (drawn - started) / (clock.now() - started)
         try:
             samples = self._draw(sampler, settings.seed, _LAST_SHARE * sampling_share)
             results = self._estimates(settings, samples, 1.0)

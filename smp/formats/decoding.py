@@ -41,7 +41,7 @@ def decode_and_guess(data: bytes, name: str) -> tuple[str, bool]:
     """The text, and whether its code page had to be guessed."""
     if len(data) > MAX_BYTES:
         raise InputError(f"{name} is larger than the limit of {format_bytes(MAX_BYTES)}.")
-    if data.startswith((_GZIP, _XZ)):
+    if is_packed(data):
         data = _unpack(data, name)
     text, guessed = _characters(data, name)
     # Files that were joined together have byte-order marks in the middle too.
@@ -53,6 +53,10 @@ def decode_and_guess(data: bytes, name: str) -> tuple[str, bool]:
     for line_end in _LINE_ENDS:
         text = text.replace(line_end, "\n")
     return text, guessed
+
+
+def is_packed(data: bytes) -> bool:
+    return data.startswith((_GZIP, _XZ))
 
 
 def _unpack(data: bytes, name: str) -> bytes:

@@ -1,7 +1,6 @@
 """One run of any method, from the model to the marginals."""
 
 import math
-import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -9,6 +8,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from smp import clock
 from smp.budget import Budget, OutOfMemoryError, OutOfTimeError, Progress
 from smp.compiled import Floats
 from smp.errors import InputError
@@ -70,13 +70,13 @@ def initialiser_for(
 
 def budget_for(settings: Settings, progress: Progress | None) -> Budget:
     """The budget of a run that starts now."""
-    deadline = time.monotonic() + (settings.time_limit or math.inf)
+    deadline = clock.now() + (settings.time_limit or math.inf)
     return Budget(deadline, int(settings.memory_limit * 2**20), progress)
 
 
 class _Run:
     def __init__(self, model: Model | Problem, settings: Settings, progress: Progress | None):
-        self.started = time.perf_counter()
+        self.started = clock.now()
         self.settings = settings
         self.budget = budget_for(settings, progress)
         self.seconds: dict[str, float] = {}
@@ -92,11 +92,11 @@ class _Run:
 
     @contextmanager
     def timed(self, part: str) -> Iterator[None]:
-        started = time.perf_counter()
+        started = clock.now()
         try:
             yield
         finally:
-            self.seconds[part] = self.seconds.get(part, 0.0) + time.perf_counter() - started
+            self.seconds[part] = self.seconds.get(part, 0.0) + clock.now() - started
 
     def use(self, samples: Samples | ArrayLike) -> None:
         if isinstance(samples, Samples) and samples.model.digest == self.simplified.digest:
@@ -246,7 +246,7 @@ class _Run:
             settings=self.settings,
             marginals=all_marginals(self.simplified, log_marginals),
             log10_z=None if log_z is None else float(log_z / math.log(10)),
-            seconds={"total": time.perf_counter() - self.started, **self.seconds},
+            seconds={"total": clock.now() - self.started, **self.seconds},
             samples=self.samples,
             notes=tuple(self.notes),
             warnings=tuple(self.warnings),

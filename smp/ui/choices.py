@@ -1,13 +1,10 @@
 """The ways to a model: a sample, a recipe or an upload, with evidence and exact marginals added."""
 
-import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 
-import streamlit as st
-
-from smp.budget import Budget
 from smp.compiled import Floats
 from smp.course.scene import Upload, digest_of
 from smp.errors import InputError
@@ -21,10 +18,8 @@ from smp.formats import (
 )
 from smp.formats.sorting import EVIDENCE, LOG10_Z, MARGINALS, MODEL, reference_role, sort_files
 from smp.generators import Recipe, sample_models
-from smp.inference import Problem
 from smp.model import Model
 from smp.model.families import BlockCode
-from smp.ui.limits import MEMORY_LIMIT_MB, TIME_LIMIT_SECONDS
 
 Marginals = tuple[Floats, ...]
 
@@ -85,7 +80,7 @@ class ModelChoice:
         return replace(changed, exact=parse_marginals(data, name, self.model), exact_file=name)
 
 
-@st.cache_resource(max_entries=16, show_spinner=False)
+@cache
 def from_sample(name: str) -> ModelChoice:
     sample = sample_models()[name]
     model = sample.recipe.build()
@@ -146,13 +141,3 @@ def _describe_channel(model: Model) -> str:
         return ""
     measure = "noise" if code.channel == "gaussian" else "flip probability"
     return f"A word sent over a {code.channel} channel with {measure} {code.noise:g}."
-
-
-def problem_of(model: Model) -> Problem:
-    """The model made ready for inference, shared by all who hold the same one."""
-    return _problem(model.digest, model)
-
-
-@st.cache_resource(max_entries=16, ttl="1h", show_spinner=False)
-def _problem(digest: str, _model: Model) -> Problem:
-    return Problem(_model, Budget(time.monotonic() + TIME_LIMIT_SECONDS, MEMORY_LIMIT_MB * 2**20))

@@ -12,10 +12,10 @@ from smp.ui.controls import show_controls
 from smp.ui.model_picker import show_model_picker
 from smp.ui.navigation import TITLES, ensure_navigation
 from smp.ui.notebook.pinning import show_pin
-from smp.ui.runs import wait_until_compiled
 from smp.ui.scenes import PageView, enter_page
 from smp.ui.state import Visitor, current_visitor
 from smp.ui.text import plain
+from smp.ui.waiting import wait_until_compiled
 
 _ASSETS = Path(__file__).with_name("assets")
 _SIDEBAR_WIDTH = 300

@@ -1,115 +1,115 @@
-"""A visitor's computations, each on a thread of its own so that the page stays responsive.
+"""A visitor's computations, in named slots, on the pool that all visitors share."""
 
-A job outlives a redraw, so picking a cluster does not disturb the curve. It stops when another
-job takes its slot, or when nobody has looked at it for a while.
-"""
-
-import logging
 import threading
-import time
-from collections.abc import Callable, Hashable, Iterable
-from typing import Any, Generic, TypeVar
+import uuid
+from collections.abc import Callable, Hashable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Literal
 
-from smp.budget import Progress
-from smp.errors import BudgetError, SMPError
+from smp.ui.limits import WORKERS
+from smp.ui.pool.annex import Annex
+from smp.ui.pool.isolation import Isolation
+from smp.ui.pool.job import Item, Job, Work
+from smp.ui.pool.turns import Turns
 
-Item = TypeVar("Item")
-Work = Callable[[Progress], Iterable[Item]]
-
-# Well above the second between timers to which browsers slow a tab in the background.
-ABANDONED_AFTER_SECONDS = 15.0
-
-
-class _Stopped(BaseException):
-    """Unwinds a job from inside its progress callback, past any `except Exception`."""
+# "first" is for what the page waits for, and "later" for what it can be drawn without. "worker"
+# is for long work that can be pickled, and "aside" for work that only waits for another process.
+Place = Literal["first", "later", "worker", "aside"]
 
 
-class Job(Generic[Item]):
-    """Runs `work(progress)` and gathers what it yields."""
+@dataclass(frozen=True)
+class Pool:
+    turns: Turns
+    annexes: tuple[Annex, ...]
+    isolation: Isolation
 
-    def __init__(self, work: Work[Item], patience: float = ABANDONED_AFTER_SECONDS) -> None:
-        self.items: tuple[Item, ...] = ()
-        self.error: SMPError | None = None
-        self.progress = ("Starting", 0.0)
-        self.stopped = False
-        self._patience = patience
-        self._last_watched = time.monotonic()
-        self._ended = threading.Event()
-        threading.Thread(target=self._run, args=(work,), name="smp-job", daemon=True).start()
+    @classmethod
+    def of(cls, workers: int) -> "Pool":
+        annexes = tuple(Annex() for _ in range(workers))
+        return cls(Turns(max(2, workers)), annexes, Isolation(max(1, workers)))
 
     @property
-    def finished(self) -> bool:
-        """Whether it came to its own end, with or without an error."""
-        return self._ended.is_set() and not self.stopped
+    def visitors_at_work(self) -> int:
+        return sum(annex.others(None) for annex in self.annexes)
 
-    def wait(self, seconds: float = 0.0) -> bool:
-        """Keep the job alive and wait up to `seconds` for it. True once its thread has ended."""
-        self._last_watched = time.monotonic()
-        return self._ended.wait(seconds)
 
-    def stop(self) -> None:
-        if not self._ended.is_set():
-            self.stopped = True
-
-    def _report(self, stage: str, done: float) -> None:
-        self._stop_if_unwanted()
-        self.progress = (stage, done)
-
-    def _stop_if_unwanted(self) -> None:
-        if self.stopped or time.monotonic() - self._last_watched > self._patience:
-            raise _Stopped
-
-    def _run(self, work: Work[Item]) -> None:
-        try:
-            for item in work(self._report):
-                self.items += (item,)
-                self._stop_if_unwanted()
-        except _Stopped:
-            self.stopped = True
-        except SMPError as error:
-            # A copy, since the original's traceback would keep the run's arrays alive.
-            self.error = type(error)(str(error))
-        except MemoryError:
-            self.error = BudgetError("This computer ran out of memory. Try smaller settings.")
-        except Exception:
-            logging.getLogger(__name__).exception("A computation failed")
-            self.error = SMPError("SMP met a fault of its own. The server's log has the details.")
-        finally:
-            self._ended.set()
+@cache
+def shared_pool() -> Pool:
+    return Pool.of(WORKERS)
 
 
 class Jobs:
-    """Named slots, each with one job running at most and a few finished ones to go back to."""
+    """Each slot has one job running at most, and a few finished ones to go back to."""
 
-    def __init__(self) -> None:
+    def __init__(self, pool: Pool | None = None) -> None:
+        self.pool = pool or shared_pool()
+        self._owner = uuid.uuid4().hex
+        self._annex = 0
         self._slots: dict[str, dict[Hashable, Job[Any]]] = {}
         # A superseded script may still be running beside the new one.
         self._lock = threading.Lock()
 
-    def ensure(self, slot: str, key: Hashable, work: Work[Item], keep: int = 1) -> Job[Item]:
+    def ensure(
+        self, slot: str, key: Hashable, work: Work[Item], keep: int = 1, place: Place = "first"
+    ) -> Job[Item]:
         """The slot's job for `key`, started now if there is none. Any other in the slot stops."""
         with self._lock:
             jobs = self._stop_others(slot, key)
             job = jobs.pop(key, None)
-            jobs[key] = job = Job(work) if job is None or job.stopped else job
+            jobs[key] = job = self._start(work, place) if job is None or job.stopped else job
             for oldest in list(jobs)[:-keep]:
                 del jobs[oldest]
         job.wait()
         return job
 
-    def keep_alive(self) -> None:
+    def latest(self, slot: str) -> Job[Any] | None:
         with self._lock:
-            for jobs in self._slots.values():
-                for job in jobs.values():
-                    job.wait()
+            return next(reversed(self._slots.get(slot, {}).values()), None)
+
+    def forget(self, slot: str) -> None:
+        """Let go of the slot's finished jobs."""
+        with self._lock:
+            jobs = self._slots.get(slot, {})
+            self._slots[slot] = {key: job for key, job in jobs.items() if not job.finished}
+
+    def turn(self) -> AbstractContextManager[Callable[[], None]]:
+        """For a short stretch of computing in the page's own script."""
+        return self.pool.turns.taking(self._owner, 0, lambda: None)
+
+    def keep_alive(self) -> None:
+        for job in self._all():
+            job.wait()
+
+    def stop_all(self) -> None:
+        for job in self._all():
+            job.stop()
 
     def stop_unless(self, slot: str, key: Hashable) -> None:
         """Stop the slot's running job, unless it is the one for `key`."""
         with self._lock:
             self._stop_others(slot, key)
 
+    def _all(self) -> list[Job[Any]]:
+        with self._lock:
+            return [job for jobs in self._slots.values() for job in jobs.values()]
+
     def _stop_others(self, slot: str, key: Hashable) -> dict[Hashable, Job[Any]]:
         jobs = self._slots.setdefault(slot, {})
         for other in [other for other in jobs if other != key and not jobs[other].finished]:
             jobs.pop(other).stop()
         return jobs
+
+    def _start(self, work: Work[Item], place: Place) -> Job[Item]:
+        if place == "worker" and self.pool.annexes:
+            return self._choose_annex().submit(self._owner, work)
+        turns = None if place == "aside" else self.pool.turns
+        return Job[Item]().start(work, turns, self._owner, rank=int(place != "first"))
+
+    def _choose_annex(self) -> Annex:
+        """The same as before, which remembers this visitor's runs, unless it is much busier."""
+        loads = [annex.others(self._owner) for annex in self.pool.annexes]
+        if loads[self._annex] > min(loads) + (min(loads) > 0):
+            self._annex = loads.index(min(loads))
+        return self.pool.annexes[self._annex]

@@ -1,6 +1,8 @@
 """Start the app's server, as `smp app` does."""
 
+import os
 import socket
+from collections.abc import Mapping
 
 from smp.errors import InputError
 from smp.locations import APP_ROOT
@@ -8,13 +10,14 @@ from smp.locations import APP_ROOT
 LOOPBACK = "127.0.0.1"
 
 
-def launch(port: int | None = None, address: str = LOOPBACK) -> None:
+def launch(port: int | None, address: str, environment: Mapping[str, str]) -> None:
     """Serve until interrupted; with no `port`, on the first free one from 8501.
 
     The theme and the other options come from `.streamlit/config.toml` beside `app.py`.
     Streamlit opens a browser where there is a display.
     """
     _check_can_listen(address, port)
+    os.environ.update(environment)
     # Imported late, so that the other commands do not wait for Streamlit to load.
     from streamlit.web import cli
 
@@ -25,8 +28,6 @@ def launch(port: int | None = None, address: str = LOOPBACK) -> None:
 
 
 def _check_can_listen(address: str, port: int | None) -> None:
-    if port is not None and not 1 <= port <= 65535:
-        raise InputError(f"The port must be between 1 and 65535, not {port}.")
     family = socket.AF_INET6 if ":" in address else socket.AF_INET
     try:
         socket.create_server((address, port or 0), family=family).close()

@@ -1,7 +1,9 @@
 """Links in the app: copying one, keeping one in the address bar, and what opening one may need."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -14,10 +16,13 @@ from smp.ui.choices import from_linked_upload
 from smp.ui.scenes import Opening, abandon_opening, current_scene, current_view
 from smp.ui.state import Visitor
 from smp.ui.text import plain
+from smp.ui.waiting import made, may_be_large
 
 # Proxies commonly refuse an address of over 8 kB, and the app's own server one of over 64 kB.
 _LONGEST_SAFE, _LONGEST = 8000, 60_000
 _MOST_PROBLEMS_LISTED = 12
+# Values such as a student's answers, which last through a reload but are not for others.
+_OWN = "my."
 _ASSETS = Path(__file__).with_name("assets")
 
 # Streamlit's own way to set the query would add to the browser's history at every change.
@@ -48,6 +53,7 @@ def show_copy_link(visitor: Visitor) -> None:
     if not panel.open:
         return
     scene = current_scene(visitor)
+    scene = replace(scene, view={n: v for n, v in scene.view.items() if not n.startswith(_OWN)})
     with panel.container(width=520, gap="xsmall", key="link-panel"):
         place = st.container(gap="xsmall")
         if scene.model is not None:
@@ -73,7 +79,8 @@ def _ask_controls(label: str, chosen: frozenset[str]) -> frozenset[str]:
 
 
 def _show_link(visitor: Visitor, scene: Scene) -> None:
-    link = f"{st.context.url or ''}?{format_query(scene)}"
+    here = urlsplit(st.context.url or "")
+    link = here._replace(path=here.path or "/", query=format_query(scene)).geturl()
     if len(link) > _LONGEST:
         st.warning("This page is too large for a link. Pin it, and share the notebook's file.")
         return
@@ -97,7 +104,7 @@ def show_problems(visitor: Visitor, place: DeltaGenerator) -> None:
     lines = [f"- {plain(problem)}" for problem in problems[:_MOST_PROBLEMS_LISTED]]
     if more := len(problems[_MOST_PROBLEMS_LISTED:]):
         lines.append(f"- And {more:,} more.")
-    with place.container(horizontal=True, key="link-problems"):
+    with place.container(horizontal=True, wrap=False, key="link-problems"):
         title = "This link is damaged, so the page may differ from the one it was copied from"
         st.warning("\n".join(lines), title=title, icon=":material/link_off:")
         st.button("Dismiss", on_click=problems.clear)
@@ -122,8 +129,8 @@ def ask_for_file(visitor: Visitor, opening: Opening) -> None:
         if uploads:
             files = [File(file.getvalue(), file.name) for file in uploads]
             try:
-                with st.spinner("Reading the model…"):
-                    opening.uploaded = from_linked_upload(files, upload, scene.evidence)
+                read = partial(from_linked_upload, files, upload, scene.evidence)
+                opening.uploaded = made(visitor, read, may_be_large(files))
             except SMPError as error:
                 visitor.refusal = str(error)
                 visitor.revision += 1  # empties the widget, so that another file can follow

@@ -11,9 +11,10 @@ from smp.formats import Channel, File
 from smp.generators import FAMILIES, Option, Recipe, sample_models
 from smp.generators.channels import CHANNEL, FLIP_PROBABILITY, NOISE
 from smp.inference import Settings
-from smp.ui.choices import ModelChoice, from_recipe, from_sample, from_upload, problem_of
+from smp.ui.choices import ModelChoice, from_recipe, from_sample, from_upload
 from smp.ui.state import Visitor, suggested_settings
 from smp.ui.text import plain
+from smp.ui.waiting import made, may_be_large
 
 EXTRAS_LABEL = "Evidence and exact marginals"
 
@@ -47,13 +48,16 @@ def _ask_model(visitor: Visitor) -> None:
 
 
 def _adopt(
-    visitor: Visitor, make: Callable[[], ModelChoice], settings: Settings | None = None
+    visitor: Visitor,
+    make: Callable[[], ModelChoice],
+    settings: Settings | None = None,
+    isolated: bool = False,
 ) -> None:
     """Switch to the choice that `make` gives, or note why not; then draw the page afresh."""
     try:
+        choice = made(visitor, make, isolated)
         with st.spinner("Reading the model…"):
-            choice = make()
-            problem_of(choice.model)
+            visitor.prepare(choice)
     except SMPError as error:
         visitor.refusal = str(error)
         visitor.revision += 1
@@ -133,7 +137,8 @@ def _upload(
     with st.container(key=f"upload-{key}"):
         file = st.file_uploader(label, key=f"file-{key}-{visitor.revision}")
     if file is not None:
-        _adopt(visitor, partial(read, file.getvalue(), file.name))
+        given = File(file.getvalue(), file.name)
+        _adopt(visitor, partial(read, *given), isolated=may_be_large([given]))
 
 
 _CHANNEL_SEED = Option("seed", "Channel seed", "Fixes the word and the noise.", int, 0, 0, 2**31)
@@ -155,7 +160,8 @@ def _upload_model(visitor: Visitor) -> None:
             kind, seed, noise, flips = (_ask(option, "alist") for option in options)
     if uploads:
         files = [File(upload.getvalue(), upload.name) for upload in uploads]
-        _adopt(visitor, lambda: from_upload(files, Channel(kind, noise, flips, seed)))
+        read = partial(from_upload, files, Channel(kind, noise, flips, seed))
+        _adopt(visitor, read, isolated=may_be_large(files))
 
 
 def _upload_extras(visitor: Visitor) -> None:

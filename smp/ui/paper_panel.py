@@ -12,7 +12,8 @@ from smp.experiments.paper.designs import CLASSROOM_SIZE, FAMILY_TITLES, FIGURES
 from smp.experiments.paper.measuring import Outcome
 from smp.generators import sample_models
 from smp.ui.figures import show_live_figure
-from smp.ui.jobs import Job
+from smp.ui.pool.job import Job
+from smp.ui.redrawing import keep_drawing
 from smp.ui.scenes import Option
 from smp.ui.state import Visitor
 from smp.ui.text import plain
@@ -24,7 +25,6 @@ FIGURE = Option(
 )
 
 _SLOT = "paper"
-_REDRAW_SECONDS = 0.5
 _HEIGHT = 330
 
 _SHORT_AXES = {"k": "k", "epsilon": "ε", "i": "i", "time": "time"}
@@ -71,25 +71,13 @@ def _show_menu(chosen: tuple[str, int] | None) -> None:
 
 def _show_figure(visitor: Visitor, family: str, figure: int) -> None:
     keep = len(FAMILY_TITLES) * len(FIGURES)
-    job = visitor.jobs.ensure(
-        _SLOT, (family, figure), partial(classroom_runs, family, figure), keep
-    )
+    work = partial(classroom_runs, family, figure)
+    job = visitor.jobs.ensure(_SLOT, (family, figure), work, keep, "worker")
+    keep_drawing(visitor, "paper", partial(_show_outcomes, family, figure, job), [job])
+
+
+def _show_outcomes(family: str, figure: int, job: Job[Outcome]) -> None:
     running = not job.wait()
-    first_draw = True
-
-    @st.fragment(run_every=_REDRAW_SECONDS if running else None)
-    def live() -> None:
-        nonlocal first_draw
-        # Only a whole run of the page turns the timer off.
-        if job.wait() and running and not first_draw:
-            st.rerun()
-        first_draw = False
-        _show_outcomes(family, figure, job, running)
-
-    live()
-
-
-def _show_outcomes(family: str, figure: int, job: Job[Outcome], running: bool) -> None:
     design, outcomes = CLASSROOM_SIZE[family], job.items
     panel = panel_of(figure, design, outcomes)
     title = f"Figure {figure}: error against {AXIS_NAMES[panel.axis]}"

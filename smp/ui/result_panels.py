@@ -1,21 +1,21 @@
 """What a run gave: its error beside the baselines', its cost, and its marginals."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import streamlit as st
 
 from smp.draw import marginals
 from smp.draw.labels import counted, format_value
-from smp.experiments import marginal_error
+from smp.experiments import Point, marginal_error
 from smp.inference import Result
 from smp.notation import format_count
 from smp.ui.choices import Marginals
 from smp.ui.downloads import show_downloads
 from smp.ui.figures import show_figure
 from smp.ui.headings import panel_heading
-from smp.ui.jobs import Job
 from smp.ui.model_picker import EXTRAS_LABEL
-from smp.ui.runs import Estimate
+from smp.ui.pool.job import Job
+from smp.ui.pool.work import Estimate
 from smp.ui.state import current_visitor
 from smp.ui.text import plain
 
@@ -139,3 +139,14 @@ def _show_probabilities(result: Result, exact: Marginals | None) -> None:
         if exact is not None:
             columns |= {"Exact": [r.exact for r in rows], "Error": [r.error for r in rows]}
         table.dataframe(columns, hide_index=True)
+
+
+def describe_runs(
+    points: Sequence[Point], done: int, planned: int, cut_short: str = "when time ran out"
+) -> str:
+    parts = [f"{done} of {planned} runs done" + (f" {cut_short}" if done < planned else "")]
+    if unconverged := sum(point.unconverged for point in points):
+        parts.append(f"{unconverged} did not converge")
+    if missed := max((point.missed or 0 for point in points), default=0):
+        parts.append(f"the worst missed a possible value of {counted(missed, 'variable')}")
+    return "; ".join(parts) + "."

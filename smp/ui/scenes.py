@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -12,9 +13,10 @@ from smp.course.scene import SETTING_FIELDS, Scene, Upload
 from smp.errors import SMPError
 from smp.generators import Recipe
 from smp.model import Model
-from smp.ui.choices import Marginals, ModelChoice, from_recipe, from_stored, problem_of
+from smp.ui.choices import Marginals, ModelChoice, from_recipe, from_stored
 from smp.ui.navigation import switch_page
 from smp.ui.state import Visitor
+from smp.ui.waiting import made
 
 _PAGE_KEY, _OPENING_KEY = "page-view", "opening"
 
@@ -139,7 +141,7 @@ def _apply(visitor: Visitor, view: PageView, opening: Opening) -> None:
         visitor.openings += 1
         own = {name: getattr(scene.settings, name) for name in SETTING_FIELDS.values()}
         with st.spinner("Making the model…"):
-            choice = _choice_of(opening, problems) or visitor.choice
+            choice = _choice_of(visitor, opening, problems) or visitor.choice
         visitor.choose(choice, replace(visitor.settings, **own))
         visitor.hidden, visitor.locked, visitor.selection = scene.hidden, scene.locked, None
     fields = Fields(scene.view)
@@ -148,21 +150,21 @@ def _apply(visitor: Visitor, view: PageView, opening: Opening) -> None:
     visitor.link_problems = [*problems, *fields.problems]
 
 
-def _choice_of(opening: Opening, problems: list[str]) -> ModelChoice | None:
+def _choice_of(visitor: Visitor, opening: Opening, problems: list[str]) -> ModelChoice | None:
     scene, choice = opening.scene, opening.uploaded
     try:
         if isinstance(scene.model, Recipe):
-            choice = from_recipe(scene.model)
+            choice = made(visitor, partial(from_recipe, scene.model))
         if choice is None:
             return None
         if scene.evidence is not None:
             try:
                 observed = choice.with_observations(scene.evidence)
-                problem_of(observed.model)
+                visitor.prepare(observed)
                 return observed
             except SMPError as error:
                 problems.append(problem("evidence", spell_pairs(scene.evidence), str(error)))
-        problem_of(choice.model)
+        visitor.prepare(choice)
     except SMPError as error:
         problems.append(f"Its model was not used. {error}")
         return None

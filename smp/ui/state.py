@@ -10,9 +10,10 @@ from smp.course.scene import SETTING_FIELDS
 from smp.errors import SMPError
 from smp.generators import sample_models
 from smp.inference import Settings
-from smp.ui.choices import ModelChoice, from_sample, problem_of
+from smp.ui.choices import ModelChoice, from_sample
 from smp.ui.jobs import Jobs
 from smp.ui.limits import MEMORY_LIMIT_MB, TIME_LIMIT_SECONDS
+from smp.ui.pool.shared import problem_of
 
 OPENING_SAMPLE = "ising-classroom"
 
@@ -85,11 +86,16 @@ class Visitor:
             return
         try:
             choice = self.choice.with_observations(evidence)
-            problem_of(choice.model)
+            self.prepare(choice)
         except SMPError as error:
             self.refusal = str(error)
         else:
             self.choose(choice)
+
+    def prepare(self, choice: ModelChoice) -> None:
+        """Raises if its evidence is plainly impossible, or if it is beyond the limits."""
+        with self.jobs.turn() as offer:
+            problem_of(choice.model, lambda *_: offer())
 
     def go_back(self, reason: str) -> bool:
         """Return to the model before this one, if there was one."""
@@ -120,4 +126,11 @@ def current_visitor() -> Visitor:
         st.session_state["visitor"] = Visitor(
             from_sample(OPENING_SAMPLE), suggested_settings(OPENING_SAMPLE, limited)
         )
+    _stopped_on_leaving(st.session_state["visitor"].jobs)
     return st.session_state["visitor"]
+
+
+@st.cache_resource(scope="session", on_release=Jobs.stop_all, max_entries=1, show_spinner=False)
+def _stopped_on_leaving(_jobs: Jobs) -> Jobs:
+    """Streamlit releases a session's resources as soon as its connection closes."""
+    return _jobs

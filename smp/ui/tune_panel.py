@@ -1,21 +1,20 @@
 """“Tune for me”: let the tuner choose the method and its settings, and show why."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import streamlit as st
 
-from smp.budget import Progress
 from smp.draw.labels import format_value
 from smp.experiments import marginal_error
-from smp.experiments.tuning import tune
 from smp.inference import Result, Settings
-from smp.ui import runs
-from smp.ui.choices import problem_of
-from smp.ui.limits import MEMORY_LIMIT_MB, TIME_LIMIT_SECONDS
+from smp.ui.limits import TIME_LIMIT_SECONDS
+from smp.ui.pool.work import tuned
 from smp.ui.result_panels import show_marginals
 from smp.ui.scenes import Option
 from smp.ui.state import Visitor
 from smp.ui.text import plain
+from smp.ui.waiting import awaited
 
 SECONDS = Option("seconds", "tune-seconds", {str(s): s for s in (5, 1, 2, 10, 20, 30)})
 
@@ -54,15 +53,9 @@ def show_tuner(visitor: Visitor) -> None:
         return
     request = st.session_state[_REQUEST_KEY]
 
-    def work(progress: Progress) -> list[Result]:
-        problem, limit = problem_of(model), MEMORY_LIMIT_MB
-        tuned = tune(
-            problem, request.seconds, seed=request.seed, memory_limit=limit, progress=progress
-        )
-        return [replace(tuned, state=None)]
-
-    job = visitor.jobs.ensure("tune", request, work)
-    if (result := runs.awaited(visitor, job, st.empty(), "Tuning found no answer")) is not None:
+    work = partial(tuned, model, request.seconds, request.seed)
+    job = visitor.jobs.ensure("tune", request, work, place="worker")
+    if (result := awaited(visitor, job, st.empty(), "Tuning found no answer")) is not None:
         _show_choice(visitor, result)
 
 
@@ -86,6 +79,6 @@ def _show_choice(visitor: Visitor, result: Result) -> None:
     show_marginals(result, exact)
 
 
-def _for_the_controls(tuned: Settings, current: Settings) -> Settings:
-    """IJGP is SMP at k = all and ε = 0, which `tuned` already has."""
-    return replace(tuned, method="smp", time_limit=current.time_limit)
+def _for_the_controls(chosen: Settings, current: Settings) -> Settings:
+    """IJGP is SMP at k = all and ε = 0, which `chosen` already has."""
+    return replace(chosen, method="smp", time_limit=current.time_limit)

@@ -37,8 +37,8 @@ def visit(chromium):
         if url.scheme in ("http", "https") and url.hostname != "127.0.0.1":
             faults.append(f"asked for {request.url}")
 
-    def open_page(url, viewport=PROJECTOR):
-        page = chromium.new_page()
+    def open_page(url, viewport=PROJECTOR, context=chromium):
+        page = context.new_page()
         page.set_viewport_size(viewport)
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("request", note_if_remote)
@@ -55,6 +55,20 @@ def visit(chromium):
         for page in pages:
             page.close()
     assert faults == []
+
+
+@pytest.fixture
+def stranger(chromium, visit):
+    """As `visit`, in a browser context that shares nothing with any other."""
+    contexts = []
+
+    def open_page(url):
+        contexts.append(chromium.browser.new_context())
+        return visit(url, context=contexts[-1])
+
+    yield open_page
+    for context in contexts:
+        context.close()
 
 
 @pytest.fixture

@@ -90,9 +90,9 @@ def test_the_curve_grows_and_a_moved_control_stops_the_old_work_within_a_second(
     lab.wait_until(lambda: read_work(server[1])[-1][0] < time.time() - 1)
 
 
-def test_a_curve_is_pinned_downloaded_and_compared_with_a_file_of_another_model(lab):
+def test_a_curve_is_kept_downloaded_and_compared_with_a_file_of_another_model(lab):
     before = lab.trace("Mean")["y"]
-    lab.click("Pin curve")
+    lab.click("Keep curve")
     lab.click("File")
     with lab.page.expect_download() as download:
         lab.click("Download CSV")
@@ -105,7 +105,7 @@ def test_a_curve_is_pinned_downloaded_and_compared_with_a_file_of_another_model(
     runs = sweep_runs(Problem(model), "i", [5, 2], 3, settings)
     other = make_record(model, "i", [5, 2], settings, runs)
     lab.upload("sweep", "<b>.json", format_sweep(other, "json").encode())
-    expect(lab.part("pin-notes")).to_contain_text("<b>.json is pinned: 6 runs of another model")
+    expect(lab.part("pin-notes")).to_contain_text("<b>.json is kept: 6 runs of another model")
     lab.page.keyboard.press("Escape")
     opened = lab.trace("&lt;b&gt;.json: k = 4, ε = 0 (variance only)")
     assert opened["y"] == [point.variance for point in reversed(other.points)]
@@ -120,7 +120,7 @@ def test_a_curve_is_pinned_downloaded_and_compared_with_a_file_of_another_model(
 
 def test_a_click_on_a_run_or_a_cell_opens_it_on_the_messages_page(lab):
     def opened():
-        lab.page.wait_for_url("**/messages")
+        lab.page.wait_for_url("**/messages?*")
         expect(lab.part("sweep-buttons")).to_have_count(0)
         lab.wait_until_still()
         seed = lab.part("control-seed").get_by_role("spinbutton").input_value()

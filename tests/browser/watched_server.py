@@ -3,8 +3,10 @@
 import runpy
 import threading
 import time
+from functools import cache, partial
 
 from smp.experiments import trials
+from smp.ui.pool.annex import Annex
 from tests.browser.harness import STREAMLIT_RUN
 
 LOG_NAME = "work.log"
@@ -34,7 +36,21 @@ def read_work(folder):
     return [(float(at), thread, k) for at, thread, k in map(str.split, lines)]
 
 
+@cache
+def watch_this_process():
+    log = open(LOG_NAME, "a", buffering=1, encoding="ascii")  # noqa: SIM115
+    trials.infer = watched(trials.infer, log)
+
+
+def watching(work, progress):
+    watch_this_process()
+    return work(progress)
+
+
 if __name__ == "__main__":
-    with open(LOG_NAME, "a", buffering=1) as log:
-        trials.infer = watched(trials.infer, log)
-        runpy.run_module("streamlit", run_name="__main__")
+    # By its importable name, under which a worker process can find it.
+    from tests.browser.watched_server import watching as watch
+
+    submit = Annex.submit
+    Annex.submit = lambda annex, owner, work: submit(annex, owner, partial(watch, work))
+    runpy.run_module("streamlit", run_name="__main__")

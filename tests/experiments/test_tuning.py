@@ -1,7 +1,5 @@
 """The tuner's choices. Its clock is a fake one that each report of progress moves on."""
 
-import time
-
 import numpy as np
 import pytest
 
@@ -18,7 +16,7 @@ def clock(monkeypatch):
             self.now += 0.02 if stage == "Drawing samples" else 0.0002
 
     fake = Clock()
-    monkeypatch.setattr(time, "monotonic", lambda: fake.now)
+    monkeypatch.setattr("smp.clock.now", lambda: fake.now)
     return fake
 
 

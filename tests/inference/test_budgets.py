@@ -1,7 +1,6 @@
 """Limits on time and memory. The clock is a fake one, so nothing here depends on speed."""
 
 import re
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -29,7 +28,7 @@ GRID = ising(rows=12, columns=12, coupling=0.5, observed=0)
 def run_out_at(monkeypatch):
     """Make a progress callback that moves the clock on at the nth report of a stage."""
     now = [0.0]
-    monkeypatch.setattr(time, "monotonic", lambda: now[0])
+    monkeypatch.setattr("smp.clock.now", lambda: now[0])
 
     def make(stage, nth, seconds):
         reports = []

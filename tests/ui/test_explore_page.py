@@ -11,7 +11,7 @@ from smp.inference import infer
 from smp.locations import APP_ROOT
 from smp.model import Model, TableFactor, Variable
 from smp.ui.choices import ModelChoice, from_sample
-from smp.ui.curve_work import plan_curve
+from smp.ui.pool.work import plan_curve
 from smp.ui.runs import baseline_jobs, curve_job
 
 A, B, C = map(Variable, "ABC")

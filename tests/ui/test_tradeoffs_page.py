@@ -10,6 +10,7 @@ from smp.experiments import trials
 from smp.locations import APP_ROOT
 from smp.model import Model, TableFactor, Variable
 from smp.ui.choices import ModelChoice
+from smp.ui.jobs import Jobs, Pool
 
 A, B, C = map(Variable, "ABC")
 PAIR = TableFactor((0, 1), [[1, 2], [3, 4]])
@@ -78,7 +79,8 @@ def test_no_run_is_made_twice_across_views_values_and_added_runs(monkeypatch):
         return infer(problem, settings, **more)
 
     monkeypatch.setattr(trials, "infer", counted)
-    page = open_page(GRID)
+    page = open_page(ising(rows=2, columns=3, seed=902))  # whose runs no other test has made
+    page.session_state["visitor"].jobs = Jobs(Pool.of(0))
     settled(page)
     settled(page, "One variable")
     page.text_input[0].set_value("2..4")

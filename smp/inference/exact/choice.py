@@ -1,8 +1,8 @@
 """Estimate what an exact answer costs, and take a way that can finish."""
 
-import time
 from dataclasses import dataclass, replace
 
+from smp import clock
 from smp.budget import Budget
 from smp.compiled import Floats
 from smp.errors import BudgetError
@@ -55,7 +55,7 @@ def solve_exactly(problem: Problem, budget: Budget) -> Exact:
 def _trial(budget: Budget, plan: Plan) -> Budget:
     """Time for counting that still leaves enough for the tables."""
     seconds = min(plan.seconds, budget.seconds_left - plan.seconds) / 2
-    return replace(budget, deadline=time.monotonic() + seconds)
+    return replace(budget, deadline=clock.now() + seconds)
 
 
 def _beyond(budget: Budget, needed_bytes: int, seconds: float) -> str | None:

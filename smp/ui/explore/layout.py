@@ -1,14 +1,17 @@
 """The page's layout."""
 
+from functools import partial
+
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from smp.ui import runs
-from smp.ui.curve_panel import AXIS, show_curve
-from smp.ui.curve_work import plan_curve
 from smp.ui.explore.cluster_panels import show_cluster_function, show_cluster_graph, show_messages
+from smp.ui.explore.curve_panel import AXIS, show_curve
 from smp.ui.figures import let_the_top_paint
 from smp.ui.picture import show_picture
+from smp.ui.pool.work import plan_curve
+from smp.ui.redrawing import keep_drawing
 from smp.ui.result_panels import show_marginals, show_summary
 from smp.ui.state import Visitor
 from smp.ui.text import plain
@@ -40,11 +43,13 @@ def show_explore(visitor: Visitor, status: DeltaGenerator) -> None:
     exact_job = runs.exact_job(visitor)
     baselines = runs.baseline_jobs(visitor, result)
     curve_job = runs.curve_job(visitor, plan)
-    awaited = runs.still_running([exact_job, *baselines.values()])
+    unfinished = runs.still_running([exact_job, *baselines.values()])
+    awaited = [exact_job] if exact_job in unfinished else []
     exact = exact_job.items[0].marginals if exact_job.items else None
 
     with summary_column, st.container(gap="xsmall"):
-        show_summary(result, exact_job, exact, baselines)
+        summary = partial(show_summary, result, exact_job, exact, baselines)
+        keep_drawing(visitor, "summary", summary, list(baselines.values()))
     with curve_column, st.container(gap="xsmall"):
         show_curve(visitor, plan, curve_job, exact, awaited)
     with picture_row:

@@ -1,8 +1,8 @@
 """What a link holds of the Explore page."""
 
 from smp.course.fields import Fields
-from smp.ui.curve_panel import AXIS
 from smp.ui.explore.cluster_panels import FUNCTION
+from smp.ui.explore.curve_panel import AXIS
 from smp.ui.picture import LAYER
 from smp.ui.scenes import PageView
 from smp.ui.selection import capture_selection, restore_selection

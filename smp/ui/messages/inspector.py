@@ -11,7 +11,6 @@ from smp.inference.trace import Frame
 from smp.ui import runs
 from smp.ui.choices import Marginals
 from smp.ui.headings import panel_heading
-from smp.ui.jobs import Job
 from smp.ui.links import keep_address
 from smp.ui.messages import details, stages
 from smp.ui.messages.debugger import show_algorithm, show_debugger
@@ -19,6 +18,8 @@ from smp.ui.messages.graph_panel import current_selection, show_graph, show_send
 from smp.ui.messages.session import Session, current_session
 from smp.ui.messages.walk import FACTORS, PROJECTION, SAMPLES
 from smp.ui.picture import show_picture
+from smp.ui.pool.job import Job
+from smp.ui.pool.work import Estimate
 from smp.ui.state import Visitor
 from smp.ui.text import plain
 
@@ -40,13 +41,11 @@ def show_inspector(visitor: Visitor, status: DeltaGenerator) -> None:
     fragment(visitor, session, exact, ticking)
 
 
-def _needs_ticks(session: Session, exact: Job[runs.Estimate]) -> bool:
+def _needs_ticks(session: Session, exact: Job[Estimate]) -> bool:
     return session.walk.busy or not exact.wait()
 
 
-def _show_body(
-    visitor: Visitor, session: Session, exact_job: Job[runs.Estimate], ticking: bool
-) -> None:
+def _show_body(visitor: Visitor, session: Session, exact_job: Job[Estimate], ticking: bool) -> None:
     _move(visitor, session)
     # Only a run of the whole page can start or stop the fragment's timer.
     if _needs_ticks(session, exact_job) != ticking:
@@ -99,7 +98,9 @@ def _move(visitor: Visitor, session: Session) -> None:
         take_graph_pick(visitor, session)
         if walk.playing and time.monotonic() - walk.moved_at > _TICK_SECONDS / 2:
             walk.goal = walk.position + 1
-        walk.pursue(session.trace)
+        if walk.goal is not None:
+            with visitor.jobs.turn() as offer:
+                walk.pursue(session.trace, offer=offer)
     except SMPError as error:
         walk.pause()
         walk.arrive(len(session.trace))

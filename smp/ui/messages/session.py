@@ -11,11 +11,12 @@ from smp.compiled import Floats
 from smp.draw.cluster_graph import draw_cluster_graph
 from smp.experiments.measures import kl_by_step
 from smp.inference.trace import Frame, Step, Trace
-from smp.ui.choices import Marginals, problem_of
+from smp.ui.choices import Marginals
 from smp.ui.messages.colouring import Colours
 from smp.ui.messages.walk import SAMPLES, THE_END, Walk
-from smp.ui.runs import awaited
+from smp.ui.pool.shared import problem_of
 from smp.ui.state import Visitor
+from smp.ui.waiting import awaited
 
 _LINKED_KEY = "linked-walk"
 
@@ -56,7 +57,7 @@ def current_session(visitor: Visitor, status: DeltaGenerator) -> Session | None:
         "trace",
         # A link must not meet the messages that were sent by hand before it was opened.
         (model.digest, settings, visitor.openings),
-        lambda progress: [Trace(problem_of(model), settings, progress)],
+        lambda progress: [Trace(problem_of(model, progress), settings, progress)],
     )
     trace = awaited(visitor, job, status, "This run cannot be traced")
     if trace is None:

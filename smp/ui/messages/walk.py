@@ -1,10 +1,13 @@
 """Where a visitor stands in a trace, and the moves that they can make. No Streamlit here."""
 
+import math
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from smp import clock
+from smp.budget import OutOfTimeError
 from smp.errors import InputError
 from smp.inference.trace import Trace
 
@@ -43,6 +46,7 @@ class Walk:
     position: int = SAMPLES
     goal: int | None = None  # a position that is still being computed
     route: Route | None = None  # to that goal, if a link set it
+    spent: float = 0.0  # seconds of computing towards that goal
     playing: bool = False
     # Whether the selected cluster is shown in place of this step's message.
     inspecting: bool = False
@@ -59,10 +63,11 @@ class Walk:
         return self.playing or self.goal is not None
 
     def pause(self) -> None:
-        self.playing, self.goal, self.route = False, None, None
+        self.playing, self.goal, self.route, self.spent = False, None, None, 0.0
 
     def head_for(self, goal: int) -> None:
-        self.playing, self.goal, self.route = False, max(goal, SAMPLES), None
+        self.pause()
+        self.goal = max(goal, SAMPLES)
 
     def arrive(self, position: int, entry: Entry | None = None) -> None:
         self.position, self.inspecting, self.entry = position, False, entry
@@ -71,11 +76,16 @@ class Walk:
     def at_the_end(self, trace: Trace) -> bool:
         return self.position == len(trace) and trace.finished
 
-    def pursue(self, trace: Trace, seconds: float = _SLICE_SECONDS) -> None:
-        """Move towards the goal, as far as can be computed in about `seconds`."""
+    def pursue(
+        self,
+        trace: Trace,
+        seconds: float = _SLICE_SECONDS,
+        offer: Callable[[], None] = lambda: None,
+    ) -> None:
+        """Move towards the goal for about `seconds`, and `offer` the turn after each step."""
         if (goal := self.goal) is None:
             return
-        deadline, route = time.monotonic() + seconds, self.route
+        deadline, started, route = time.monotonic() + seconds, clock.now(), self.route
         sent = route.sent if route else {}
 
         def can_go_on() -> bool:
@@ -86,12 +96,18 @@ class Walk:
                 trace.send_now(len(trace), *sent[len(trace) + 1])
             else:
                 trace.extend(len(trace) + 1)
+            offer()
             if time.monotonic() > deadline:
                 break
         self.arrive(min(goal, len(trace)))
+        self.spent += clock.now() - started
         if self.position < goal and can_go_on():
+            if self.spent > (trace.settings.time_limit or math.inf):
+                raise OutOfTimeError(
+                    "One move took the whole time limit. You can go on from here."
+                )
             return
-        self.goal = self.route = None
+        self.goal, self.route, self.spent = None, None, 0.0
         if self.at_the_end(trace):
             self.pause()
         if route is not None:

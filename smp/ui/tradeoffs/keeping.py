@@ -1,4 +1,4 @@
-"""Curves that outlast a change of settings: pinned, downloaded, or opened from a file."""
+"""Curves that outlast a change of settings: kept, downloaded, or opened from a file."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,15 +10,17 @@ from smp.draw.curve import SYMBOLS, describe_curve
 from smp.draw.labels import counted, shorten
 from smp.draw.tradeoffs.errors import Pin
 from smp.draw.tradeoffs.parts import name_knobs
-from smp.errors import InputError
+from smp.errors import SMPError
 from smp.experiments import Run
 from smp.experiments.ranges import in_order
 from smp.experiments.records import SweepRecord, format_sweep, make_record, parse_sweep
 from smp.experiments.sweeps import KNOBS
+from smp.formats import File
 from smp.ui.state import Visitor
 from smp.ui.text import plain
 from smp.ui.tradeoffs.lab import Lab, Results, Series
 from smp.ui.tradeoffs.toolbar import KNOB
+from smp.ui.waiting import made, may_be_large
 
 _FORMS = {"csv": "text/csv", "json": "application/json"}
 
@@ -39,9 +41,9 @@ def show_keeping(
     def text(form: str) -> str:
         return format_sweep(record(), form)
 
-    st.button("Pin curve", icon=":material/keep:", on_click=pin)
+    st.button("Keep curve", icon=":material/stacked_line_chart:", on_click=pin)
     if lab.pins:
-        st.button(f"Clear {counted(len(lab.pins), 'pin')}", on_click=lab.clear_pins)
+        st.button(f"Clear {len(lab.pins)} kept", on_click=lab.clear_pins)
     with st.popover("File"):
         key = f"sweep-file-{lab.uploads}"
         with st.container(key="upload-sweep"):
@@ -61,7 +63,7 @@ def show_keeping(
 def show_pin_notes(lab: Lab, vary: str) -> None:
     notes = [lab.notice] if lab.notice else []
     if others := sorted({SYMBOLS[pin.vary] for pin in lab.pins if pin.vary != vary}):
-        notes.append(f"Sweep {' or '.join(others)} to see the curves pinned there.")
+        notes.append(f"Sweep {' or '.join(others)} to see the curves kept there.")
     if notes:
         with st.container(key="pin-notes"):
             st.caption(plain(" ".join(notes)))
@@ -93,8 +95,9 @@ def _open_file(visitor: Visitor, lab: Lab, key: str) -> None:
         return
     lab.uploads += 1  # empties the widget, so that a mended file can follow
     try:
-        record = parse_sweep(file.getvalue(), file.name)
-    except InputError as error:
+        given = File(file.getvalue(), file.name)
+        record = made(visitor, partial(parse_sweep, *given), may_be_large([given]))
+    except SMPError as error:
         lab.refusal = str(error)
         return
     points = {point.value: point for point in record.points}
@@ -104,6 +107,6 @@ def _open_file(visitor: Visitor, lab: Lab, key: str) -> None:
     same = record.digest == visitor.choice.model.digest
     model = "this model" if same else f"another model, {shorten(record.model, 60)}"
     lab.notice = (
-        f"{file.name} is pinned: {counted(len(record.runs), 'run')} of {model}. "
+        f"{file.name} is kept: {counted(len(record.runs), 'run')} of {model}. "
         f"{describe_curve(record.points, record.vary)}"
     )

@@ -1,9 +1,9 @@
 """A visitor's sweeps: the runs that they have, the one under way, and the curves they keep."""
 
-import threading
 from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from types import MappingProxyType
 
 import streamlit as st
@@ -11,18 +11,16 @@ import streamlit as st
 from smp.draw.tradeoffs.errors import MOST_PINS, Pin
 from smp.experiments.decomposition import Cell, measure_cell
 from smp.experiments.sweeps import Value
-from smp.experiments.trials import Runner, Trial
+from smp.experiments.trials import Trial
 from smp.inference import Settings
 from smp.model import Model
-from smp.ui.choices import Marginals, problem_of
-from smp.ui.curve_work import RUNS_PER_POINT, Finished, Refused, run_in_rounds
-from smp.ui.jobs import Job
-from smp.ui.limits import KEPT_RUNS_MB, MOST_RUNS_PER_POINT
+from smp.ui.choices import Marginals
+from smp.ui.limits import MOST_RUNS_PER_POINT
+from smp.ui.pool.job import Job
+from smp.ui.pool.work import RUNS_PER_POINT, Finished, Refused, run_in_rounds
+from smp.ui.runs import KEPT_SWEEPS, SWEEP_SLOT
 from smp.ui.state import Visitor
 
-# Shared with Explore, so that a visitor has one sweep running at most, and any page can stop it.
-SLOT = "curve"
-_KEPT_JOBS = 6
 # At each point. A heat map and the costs have many more points than a curve.
 USUAL_RUNS = MappingProxyType({"curve": RUNS_PER_POINT, "heat": 5, "cost": 3})
 
@@ -84,8 +82,6 @@ class Lab:
     _latest: tuple[Hashable, Job[Finished | Refused]] | None = None
     _paused: bool = False
     _resumptions: int = 0
-    _runner: Runner | None = None
-    _lock: threading.Lock = field(default_factory=threading.Lock)
 
     def job(self, visitor: Visitor, study: Study) -> Job[Finished | Refused]:
         """The study's job. A stop holds until it is resumed, or the study changes."""
@@ -93,12 +89,8 @@ class Lab:
         key = (model.digest, cells, study.runs, self._resumptions)
         if self._paused and self._latest is not None and self._latest[0] == key:
             return self._latest[1]
-        job: Job[Finished | Refused] = visitor.jobs.ensure(
-            SLOT,
-            key,
-            lambda progress: run_in_rounds(self._runner_of(model), cells, study.runs, progress),
-            keep=_KEPT_JOBS,
-        )
+        work = partial(run_in_rounds, model, cells, study.runs)
+        job = visitor.jobs.ensure(SWEEP_SLOT, key, work, KEPT_SWEEPS, "worker")
         self._latest, self._paused = (key, job), False
         return job
 
@@ -120,12 +112,6 @@ class Lab:
 
     def clear_pins(self) -> None:
         self.pins, self.notice = (), None
-
-    def _runner_of(self, model: Model) -> Runner:
-        with self._lock:
-            if self._runner is None or self._runner.problem.model.digest != model.digest:
-                self._runner = Runner(problem_of(model), KEPT_RUNS_MB * 2**20)
-            return self._runner
 
 
 def current_lab() -> Lab:

@@ -14,11 +14,12 @@ from smp.experiments import Point
 from smp.ui import runs
 from smp.ui.choices import Marginals
 from smp.ui.controls import REPRESENTATIONS
-from smp.ui.curve_panel import describe_runs, keep_drawing
-from smp.ui.curve_work import Finished, Refused
-from smp.ui.jobs import Job
 from smp.ui.limits import MOST_RUNS_PER_POINT
 from smp.ui.model_picker import EXTRAS_LABEL
+from smp.ui.pool.job import Job
+from smp.ui.pool.work import Estimate, Finished, Refused
+from smp.ui.redrawing import keep_drawing
+from smp.ui.result_panels import describe_runs
 from smp.ui.state import Visitor
 from smp.ui.text import plain
 from smp.ui.tradeoffs.lab import USUAL_RUNS, Lab, Results, Study
@@ -32,7 +33,7 @@ _FIRST_POINTS_SECONDS, _POLL_SECONDS = 0.4, 0.04
 class Truth:
     """The exact marginals as they stood when the page was drawn, and the job that gives them."""
 
-    job: Job[runs.Estimate]
+    job: Job[Estimate]
     marginals: Marginals | None
     pending: bool
 
@@ -79,7 +80,7 @@ class LiveStudy:
                     st.caption(plain(self._account(results, points)))
 
         with self._figures:
-            keep_drawing(self._visitor, unfinished, draw_with_account)
+            keep_drawing(self._visitor, "study", draw_with_account, awaited=unfinished)
 
     def _show_buttons(self, lab: Lab, view: str) -> None:
         if self._running:

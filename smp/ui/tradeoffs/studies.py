@@ -8,8 +8,8 @@ from smp.experiments.sweeps import Value, settings_at
 from smp.experiments.trials import essence
 from smp.inference import Settings
 from smp.ui.controls import REPRESENTATIONS
-from smp.ui.curve_work import quickest, turned
 from smp.ui.limits import BASELINE_MEMORY_MB, BASELINE_SECONDS
+from smp.ui.pool.work import quickest, turned
 from smp.ui.tradeoffs.lab import Series, Study
 
 SMP = "SMP"

@@ -5,12 +5,13 @@ from streamlit.delta_generator import DeltaGenerator
 
 from smp.experiments.special_cases import SPECIAL_CASES, SpecialCase
 from smp.ui.paper_panel import show_paper_experiments
+from smp.ui.runs import SWEEP_SLOT
 from smp.ui.scenes import Option
 from smp.ui.state import Visitor
 from smp.ui.text import plain
 from smp.ui.tradeoffs.curve_views import show_curve_view, show_variable_view
 from smp.ui.tradeoffs.grid_views import show_cost_view, show_heat_view
-from smp.ui.tradeoffs.lab import SLOT, current_lab
+from smp.ui.tradeoffs.lab import current_lab
 from smp.ui.tune_panel import show_tuner
 
 _SWEEPS = {
@@ -47,7 +48,7 @@ def show_tabs(visitor: Visitor, _status: DeltaGenerator) -> None:
         with st.container(gap="xsmall"):
             _SWEEPS[view](visitor, current_lab())
         return
-    visitor.jobs.stop_unless(SLOT, None)
+    visitor.jobs.stop_unless(SWEEP_SLOT, None)
     if view in _PANELS:
         _PANELS[view][0](visitor)
     else:

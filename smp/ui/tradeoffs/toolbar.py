@@ -13,7 +13,7 @@ from smp.experiments.ranges import MOST_VALUES, parse_values
 from smp.experiments.sweeps import Value
 from smp.model import Model
 from smp.notation import format_power
-from smp.ui.curve_work import usual_values
+from smp.ui.pool.work import usual_values
 from smp.ui.scenes import Option
 from smp.ui.text import plain
 from smp.ui.tradeoffs.lab import Lab

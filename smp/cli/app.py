@@ -1,0 +1,47 @@
+"""`smp app`: serve the app, for one person or for a class."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from smp.notation import parse_number
+from smp.ui.hosting import Hosting
+from smp.ui.launch import LOOPBACK, launch
+
+
+def app_command(
+    port: Annotated[
+        int | None, typer.Option(min=1, max=65535, help="By default the first free from 8501.")
+    ] = None,
+    address: Annotated[
+        str, typer.Option(help="Where to listen. 0.0.0.0 lets other machines in.")
+    ] = LOOPBACK,
+    lessons: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also serve the lessons in this folder.")
+    ] = None,
+    time_limit: Annotated[
+        str, typer.Option(metavar="SECONDS", help="For each of a visitor's computations.")
+    ] = f"{Hosting.time_limit:g}",
+    memory_limit: Annotated[
+        str, typer.Option(metavar="MB", help="For each of a visitor's computations.")
+    ] = f"{Hosting.memory_limit:g}",
+    workers: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Processes for sweeps. By default one a core, up to 8."),
+    ] = None,
+) -> None:
+    """Start the app and open it in a browser."""
+    seconds = parse_number(time_limit, "--time-limit")
+    megabytes = parse_number(memory_limit, "--memory-limit")
+    hosting = Hosting(seconds, megabytes, Hosting().workers if workers is None else workers)
+    variables = hosting.as_environment()
+    if lessons is not None:
+        # Imported late, since it brings the figures, which the other commands do without.
+        from smp.course.lessons import check_folder
+
+        for mistake in check_folder(lessons):
+            print(f"Warning: {mistake}", file=sys.stderr)
+        variables["SMP_LESSONS"] = str(lessons.resolve())
+    launch(port, address, variables)

@@ -1,0 +1,73 @@
+"""The bias-variance curve, redrawn as its runs arrive."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import streamlit as st
+
+from smp.draw.curve import SYMBOLS, describe_curve, draw_curve
+from smp.draw.labels import format_setting
+from smp.experiments import Run, summarise
+from smp.experiments.sweeps import KNOBS
+from smp.ui.choices import Marginals
+from smp.ui.figures import show_live_figure
+from smp.ui.headings import panel_heading
+from smp.ui.pool.job import Job
+from smp.ui.pool.work import CurvePlan, Skipped
+from smp.ui.redrawing import keep_drawing
+from smp.ui.result_panels import describe_runs
+from smp.ui.scenes import Option
+from smp.ui.state import Visitor
+from smp.ui.text import plain
+
+AXIS = Option("curve", "curve-axis", {vary: vary for vary in SYMBOLS})
+
+_FIRST_POINTS_SECONDS = 0.1
+_HEIGHT = 210
+
+
+def show_curve(
+    visitor: Visitor,
+    plan: CurvePlan,
+    job: Job[Run | Skipped],
+    exact: Marginals | None,
+    awaited: Sequence[Job[Any]],
+) -> None:
+    """`awaited` are jobs that the page was drawn without: it is redrawn when one of them ends."""
+    with panel_heading("Bias and variance", "curve"):
+        AXIS.ask_in_a_row(
+            "Curve against",
+            format_func=lambda vary: f"against {SYMBOLS[vary]}",
+            label_visibility="collapsed",
+        )
+    job.wait(0.0 if job.items else _FIRST_POINTS_SECONDS)
+    keep_drawing(visitor, "curve", lambda: _show_points(visitor, plan, job, exact), [job], awaited)
+
+
+def _show_points(
+    visitor: Visitor,
+    plan: CurvePlan,
+    job: Job[Run | Skipped],
+    exact: Marginals | None,
+) -> None:
+    running = not job.wait()
+    items = job.items
+    runs = [item for item in items if isinstance(item, Run)]
+    skipped = [item for item in items if isinstance(item, Skipped)]
+    points = summarise(visitor.choice.model, plan.values, runs, exact)
+    current = getattr(visitor.settings, KNOBS[plan.vary])
+    figure = draw_curve(points, plan.vary, plan.values, current)
+    alt = f"Bias squared, variance and their sum against {SYMBOLS[plan.vary]}"
+    show_live_figure(figure, "curve", alt, _HEIGHT)
+
+    planned = plan.runs * (len(plan.values) - len(skipped))
+    if running:
+        sentences = [f"Running: {len(runs)} of {planned} runs done."]
+    else:
+        sentences = [describe_curve(points, plan.vary), describe_runs(points, len(runs), planned)]
+        sentences.append("" if job.error is None else str(job.error))
+    for item in skipped:
+        value = f"{SYMBOLS[plan.vary]} = {format_setting(item.value)}"
+        sentences.append(f"No more runs at {value}: {item.reason}")
+    with st.container(key="curve-caption"):
+        st.caption(plain(" ".join(sentences)))

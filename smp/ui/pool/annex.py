@@ -1,0 +1,154 @@
+"""A worker process for sweeps and other long work.
+
+In the server's own process that work would hold the interpreter's lock, and so hold up every
+visitor's redraws. Here it has a low priority, and takes fair turns as it would there.
+"""
+
+import itertools
+import math
+import pickle
+import threading
+import time
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import psutil
+
+from smp.budget import Progress
+from smp.errors import BudgetError, SMPError
+from smp.experiments.worker import Worker, WorkerLostError
+from smp.inference import warm_up
+from smp.ui.pool.job import Item, Job, Work, fit_to_show
+from smp.ui.pool.turns import Turns
+
+_POLL_SECONDS = 0.05
+_LOW_PRIORITY = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10)
+LOST = "A worker process ended or could not start, perhaps for lack of memory. Try again."
+
+
+@dataclass
+class _Orders:
+    # By the job's number: its owner, and its work, pickled apart so that a fault is only its own.
+    start: dict[int, tuple[Hashable, bytes]] = field(default_factory=dict)
+    stop: list[int] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class _News:
+    items: tuple[Any, ...]  # since the last news
+    progress: tuple[str, float]
+    ended: bool
+    error: SMPError | None
+
+
+class Annex:
+    """The server's side. The process starts with the first job, and again if it is lost."""
+
+    def __init__(self) -> None:
+        self._changed = threading.Condition()
+        self._jobs: dict[int, tuple[Hashable, Job[Any]]] = {}
+        self._orders = _Orders()
+        self._numbers = itertools.count()
+        self._serving = False
+
+    def others(self, owner: Hashable) -> int:
+        """How many other visitors have work here."""
+        with self._changed:
+            return len({other for other, _ in self._jobs.values()} - {owner})
+
+    def submit(self, owner: Hashable, work: Work[Item]) -> Job[Item]:
+        """`work` and all that it yields must be fit to pickle."""
+        job: Job[Item] = Job()
+        pickled = pickle.dumps(work)
+        with self._changed:
+            number = next(self._numbers)
+            self._jobs[number], self._orders.start[number] = (owner, job), (owner, pickled)
+            self._changed.notify()
+            self.open()
+        return job
+
+    def open(self) -> None:
+        with self._changed:
+            if not self._serving:
+                self._serving = True
+                threading.Thread(target=self._serve, name="smp-annex", daemon=True).start()
+
+    def _serve(self) -> None:
+        worker: Worker[_Orders, dict[int, _News]] | None = None
+        try:
+            worker = Worker()
+            worker.load(_Host())
+            while True:
+                self._pass_on(*worker.run([self._next_orders()]))
+        except Exception as error:
+            lost = isinstance(error, OSError | WorkerLostError)
+            self._give_up(BudgetError(LOST) if lost else fit_to_show(error))
+        finally:
+            if worker is not None:
+                worker.close()
+
+    def _next_orders(self) -> _Orders:
+        with self._changed:
+            self._changed.wait_for(lambda: self._jobs)
+            orders, self._orders = self._orders, _Orders()
+            orders.stop = [number for number, (_, job) in self._jobs.items() if not job.wanted]
+        return orders
+
+    def _pass_on(self, news: dict[int, _News]) -> None:
+        with self._changed:
+            for number, latest in news.items():
+                job = self._jobs[number][1]
+                job.add(latest.items)
+                job.progress = latest.progress
+                if latest.ended:
+                    del self._jobs[number]
+                    job.end(latest.error)
+
+    def _give_up(self, error: SMPError) -> None:
+        with self._changed:
+            for _, job in self._jobs.values():
+                job.end(error)
+            self._jobs, self._orders, self._serving = {}, _Orders(), False
+
+
+class _Host:
+    """The worker's side."""
+
+    def __init__(self) -> None:
+        self._jobs: dict[int, tuple[Job[Any], int]] = {}  # with the count of items sent
+        self._turns: Turns | None = None
+
+    def attempt(self, orders: _Orders) -> dict[int, _News]:
+        if self._turns is None:
+            self._turns = Turns(1)
+            _step_back()
+            warm_up()
+        for number, (owner, work) in orders.start.items():
+            job: Job[Any] = Job(patience=math.inf)
+            self._jobs[number] = job.start(_unpickled(work), self._turns, owner), 0
+        for number in orders.stop:
+            self._jobs[number][0].stop()
+        time.sleep(_POLL_SECONDS)
+        return {number: self._news(number) for number in list(self._jobs)}
+
+    def _news(self, number: int) -> _News:
+        job, sent = self._jobs.pop(number)
+        ended, items = job.wait(), job.items
+        if not ended:
+            self._jobs[number] = job, len(items)
+        return _News(items[sent:], job.progress, ended, job.error)
+
+
+def _step_back() -> None:
+    """Threads that start after this have the lower priority too."""
+    process = psutil.Process()
+    if psutil.WINDOWS or process.nice() < _LOW_PRIORITY:
+        process.nice(_LOW_PRIORITY)
+
+
+def _unpickled(work: bytes) -> Work[Any]:
+    def run(progress: Progress) -> Iterable[Any]:
+        return pickle.loads(work)(progress)
+
+    return run

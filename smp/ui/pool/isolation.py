@@ -1,0 +1,66 @@
+"""Work that cannot watch its own time and memory, in a process that can be killed."""
+
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any, TypeVar
+
+import psutil
+
+from smp import clock
+from smp.budget import Budget, require_memory
+from smp.errors import BudgetError, SMPError
+from smp.experiments.worker import Worker, WorkerLostError
+from smp.ui.pool.annex import LOST
+from smp.ui.pool.job import fit_to_show
+
+_Value = TypeVar("_Value")
+
+_POLL_SECONDS = 0.05
+
+
+class _Caller:
+    def attempt(self, work: Callable[[], Any]) -> Any:
+        try:
+            return work()
+        except Exception as error:
+            return fit_to_show(error)
+
+
+class Isolation:
+    def __init__(self, processes: int) -> None:
+        self._room = threading.Semaphore(processes)
+
+    def run(self, work: Callable[[], _Value], stage: str, budget: Budget) -> _Value:
+        """What `work` returns or raises. It, and that, must be fit to pickle."""
+        with clock.off_the_clock():
+            while not self._room.acquire(timeout=_POLL_SECONDS):
+                budget.report("Waiting for a turn", 0.0)
+        try:
+            outcome = _watched(work, stage, budget)
+        except (OSError, WorkerLostError, psutil.Error):
+            raise BudgetError(LOST) from None
+        finally:
+            self._room.release()
+        if isinstance(outcome, SMPError):
+            raise outcome
+        return outcome
+
+
+def _watched(work: Callable[[], Any], stage: str, budget: Budget) -> Any:
+    worker: Worker[Callable[[], Any], Any] = Worker()
+    with ThreadPoolExecutor(1) as reader:
+        try:
+            with clock.off_the_clock():
+                budget.report(stage, 0.0)
+                worker.load(_Caller())
+                process = psutil.Process(*worker.run([os.getpid]))
+            empty, seconds = process.memory_info().rss, budget.seconds_left
+            answer = reader.submit(list, worker.run([work]))
+            while wait([answer], _POLL_SECONDS).not_done:
+                budget.check(stage, 1 - budget.seconds_left / seconds)
+                require_memory(process.memory_info().rss - empty, budget.memory, stage)
+            return answer.result()[0]
+        finally:
+            worker.close()

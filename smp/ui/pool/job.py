@@ -1,0 +1,117 @@
+"""One computation, which outlives a redraw and stops when it is no longer wanted."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Hashable, Iterable
+from contextlib import nullcontext
+from typing import Generic, TypeVar
+
+from smp.budget import Progress
+from smp.errors import BudgetError, SMPError
+from smp.ui.pool.turns import Turns
+
+Item = TypeVar("Item")
+Work = Callable[[Progress], Iterable[Item]]
+
+# Well above the second between timers to which browsers slow a tab in the background.
+ABANDONED_AFTER_SECONDS = 15.0
+
+
+class _Stopped(BaseException):
+    """Unwinds a job from inside its progress callback, past any `except Exception`."""
+
+
+class Job(Generic[Item]):
+    """What `work(progress)` has yielded so far, on a thread here or in a worker process."""
+
+    def __init__(self, patience: float = ABANDONED_AFTER_SECONDS) -> None:
+        self.error: SMPError | None = None
+        self.progress = ("Waiting for a turn", 0.0)
+        self.stopped = False
+        self._items: list[Item] = []
+        self._patience = patience
+        self._last_watched = time.monotonic()
+        self._ended = threading.Event()
+
+    @classmethod
+    def having(cls, item: Item) -> "Job[Item]":
+        job = cls()
+        job.add([item])
+        job.end()
+        return job
+
+    @property
+    def items(self) -> tuple[Item, ...]:
+        return tuple(self._items)
+
+    @property
+    def finished(self) -> bool:
+        """Whether it came to its own end, with or without an error."""
+        return self._ended.is_set() and not self.stopped
+
+    @property
+    def wanted(self) -> bool:
+        if time.monotonic() - self._last_watched > self._patience:
+            self.stop()
+        return not self.stopped
+
+    def wait(self, seconds: float = 0.0) -> bool:
+        """Keep the job alive and wait up to `seconds` for it. True once it has ended."""
+        self._last_watched = time.monotonic()
+        return self._ended.wait(seconds)
+
+    def stop(self) -> None:
+        if not self._ended.is_set():
+            self.stopped = True
+
+    def add(self, items: Iterable[Item]) -> None:
+        self._items.extend(items)
+
+    def end(self, error: SMPError | None = None) -> None:
+        self.error = error
+        self._ended.set()
+
+    def start(
+        self, work: Work[Item], turns: Turns | None = None, owner: Hashable = None, rank: int = 0
+    ) -> "Job[Item]":
+        """On a thread. Only work that mostly waits should go without `turns`."""
+        arguments = (work, turns, owner, rank)
+        threading.Thread(target=self._run, args=arguments, name="smp-job", daemon=True).start()
+        return self
+
+    def _stop_if_unwanted(self) -> None:
+        if not self.wanted:
+            raise _Stopped
+
+    def _run(self, work: Work[Item], turns: Turns | None, owner: Hashable, rank: int) -> None:
+        def report(stage: str, done: float) -> None:
+            self.progress = (stage, done)
+            self._stop_if_unwanted()
+            offer()
+
+        failure = None
+        taking = turns and turns.taking(owner, rank, self._stop_if_unwanted)
+        try:
+            with taking or nullcontext(lambda: None) as offer:
+                report("Starting", 0.0)
+                for item in work(report):
+                    self.add([item])
+                    report(*self.progress)
+        except _Stopped:
+            pass
+        except Exception as error:
+            failure = fit_to_show(error)
+        finally:
+            self.end(failure)
+
+
+def fit_to_show(error: Exception) -> SMPError:
+    """Call it while `error` is being handled."""
+    if isinstance(error, SMPError):
+        # A copy, since the original's traceback would keep the run's arrays alive.
+        return type(error)(str(error))
+    if isinstance(error, MemoryError):
+        return BudgetError("This computer ran out of memory. Try smaller settings.")
+    logging.getLogger(__name__).exception("A computation failed")
+    return SMPError("SMP met a fault of its own. The server's log has the details.")

@@ -1,0 +1,102 @@
+"""Waiting for a job in a page's script, with a progress bar if the wait is long."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from smp.budget import Progress
+from smp.errors import ImpossibleEvidenceError
+from smp.formats import File
+from smp.formats.decoding import is_packed
+from smp.inference import warm_up
+from smp.ui.jobs import shared_pool
+from smp.ui.pool.job import Job
+from smp.ui.pool.shared import usual_budget
+from smp.ui.state import Visitor
+from smp.ui.text import plain
+
+_Value = TypeVar("_Value")
+
+# A wait shorter than this shows no progress bar, which would only flicker.
+_UNNOTICED_SECONDS = 0.6
+_PROGRESS_SECONDS = 0.25
+# Reading this much takes a moment, and less time than starting a process for it.
+_SMALL_FILE_BYTES = 2**18
+
+
+def wait_until_compiled(visitor: Visitor, status: DeltaGenerator) -> None:
+    job = _compilation()
+    if job.wait(_UNNOTICED_SECONDS):
+        return
+    with status.container(border=True):
+        st.subheader("Getting the engine ready", anchor=False)
+        st.write(
+            "On its first start, SMP compiles its inner loops for this computer. "
+            "That takes up to a minute, and happens only once."
+        )
+        _show_progress(visitor, job, st.empty())
+    status.empty()
+
+
+@st.cache_resource(max_entries=1, show_spinner=False)
+def _compilation() -> Job[None]:
+    for annex in shared_pool().annexes[:1]:
+        annex.open()
+    return Job[None](patience=math.inf).start(lambda progress: [warm_up(progress)])  # type: ignore[func-returns-value]
+
+
+def awaited(
+    visitor: Visitor, job: Job[_Value], status: DeltaGenerator, failure: str
+) -> _Value | None:
+    """What `job` makes; or None, with the reason in `status` under the title `failure`.
+
+    Evidence that proves impossible is taken back.
+    """
+    _wait(visitor, job, status)
+    if isinstance(job.error, ImpossibleEvidenceError) and visitor.go_back(str(job.error)):
+        st.rerun()
+    if job.error is not None:
+        status.error(plain(str(job.error)), title=failure, icon=":material/block:")
+    return job.items[0] if job.items else None
+
+
+def made(visitor: Visitor, work: Callable[[], _Value], isolated: bool = False) -> _Value:
+    """What `work` returns or raises, for work that reports no progress, such as reading a file.
+
+    `isolated` work, which must be fit to pickle, is held to the limits in a process of its own.
+    """
+
+    def run(progress: Progress) -> list[_Value]:
+        if not isolated:
+            return [work()]
+        return [visitor.jobs.pool.isolation.run(work, "Reading it", usual_budget(progress))]
+
+    job = visitor.jobs.ensure("making", object(), run, place="aside" if isolated else "first")
+    _wait(visitor, job, st.empty())
+    visitor.jobs.forget("making")
+    if job.error is not None:
+        raise job.error
+    return job.items[0]
+
+
+def may_be_large(files: Sequence[File]) -> bool:
+    return any(len(file.data) > _SMALL_FILE_BYTES or is_packed(file.data) for file in files)
+
+
+def _wait(visitor: Visitor, job: Job[Any], place: DeltaGenerator) -> None:
+    if not job.wait(_UNNOTICED_SECONDS):
+        _show_progress(visitor, job, place)
+        place.empty()
+    if job.stopped:
+        st.rerun()
+
+
+def _show_progress(visitor: Visitor, job: Job[Any], place: DeltaGenerator) -> None:
+    # Each update also lets Streamlit end this script if a control has moved.
+    while not job.wait(_PROGRESS_SECONDS):
+        visitor.jobs.keep_alive()
+        stage, done = job.progress
+        place.progress(max(0.0, min(done, 1.0)), plain(f"{stage}…"))

@@ -1,0 +1,40 @@
+"""Work for the pool's tests, in a module that a worker process can import."""
+
+import os
+import time
+
+LONG_ENOUGH = 120
+
+
+def endless(progress):
+    while True:
+        progress("Working", 0.5)
+        time.sleep(0.001)
+
+
+def process_then_endless(progress):
+    yield os.getpid()
+    endless(progress)
+
+
+def counting(count, progress):
+    return range(count)
+
+
+def failing_with(error, progress):
+    yield 1
+    raise error
+
+
+def hoarding():
+    hoard = []
+    for _ in range(200):
+        hoard.append(b"x" * 2**22)
+        time.sleep(0.01)
+
+
+def eventually(condition):
+    deadline = time.monotonic() + LONG_ENOUGH
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
