@@ -2,18 +2,33 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from numbers import Integral
+from typing import Protocol
 
 import numpy as np
 
 from smp.clusters import JoinGraph
 from smp.compiled import Floats
-from smp.inference.passing import Size, StructuredGraph
+from smp.errors import InputError
+from smp.inference.diagram import Diagram, named_add
+from smp.inference.passing import Size
 from smp.inference.settings import Settings
 from smp.model import Model
 from smp.model.simplify import Simplified
+from smp.representations import Function
 from smp.sampling import Samples
 
 NO_GRAPH = JoinGraph((), (), (), {})
+
+
+class Functions(Protocol):
+    """What can be read of a structured cluster graph once its messages have stopped."""
+
+    def potential(self, cluster: int) -> Function: ...
+
+    def message(self, sender: int, receiver: int) -> Function: ...
+
+    def belief(self, cluster: int) -> Function: ...
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -27,7 +42,7 @@ class Result:
     iterations: int = 0
     residual: float | None = None
     graph: JoinGraph = NO_GRAPH
-    state: StructuredGraph | None = None  # the functions on the graph's clusters and edges
+    state: Functions | None = None  # on the graph's clusters and edges
     size: Size = field(default_factory=lambda: Size(0, 0, 0, 0, 0))
     samples: Samples | None = None  # fewer than k if the time ran out
     seconds: Mapping[str, float] = field(default_factory=dict)  # "total" and its parts
@@ -48,6 +63,29 @@ class Result:
         index = self.model.index(variable)
         states = self.model.variables[index].states
         return dict(zip(states, self.marginals[index].tolist(), strict=True))
+
+    def potential(self, cluster: int) -> Diagram:
+        """The cluster's factors, kept where a sample falls."""
+        return Diagram(named_add(self._state_of(cluster).potential(cluster), self.model))
+
+    def belief(self, cluster: int) -> Diagram:
+        """The cluster's potential times every incoming message, normalised."""
+        return Diagram(named_add(self._state_of(cluster).belief(cluster).normalised(), self.model))
+
+    def message(self, sender: int, receiver: int) -> Diagram:
+        """The last one that was sent."""
+        state = self._state_of(sender)
+        if receiver not in self.graph.neighbours[sender]:
+            raise InputError(f"There is no edge between clusters {sender} and {receiver}.")
+        return Diagram(named_add(state.message(sender, receiver), self.model))
+
+    def _state_of(self, cluster: int) -> Functions:
+        count = len(self.graph.clusters)
+        if self.state is None or not count:
+            raise InputError("This result holds no clusters.")
+        if not (isinstance(cluster, Integral) and 0 <= cluster < count):
+            raise InputError(f"There is no cluster {cluster}: they go from 0 to {count - 1}.")
+        return self.state
 
 
 def probabilities(log_weights: Floats) -> Floats:

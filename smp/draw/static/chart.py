@@ -1,0 +1,182 @@
+"""Curves on two axes, and marginals as bars."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+from xml.etree.ElementTree import Element
+
+from smp.draw import palette
+from smp.draw.curve import AXIS_TITLES, NEGLIGIBLE, WIDEST_LINEAR_RANGE
+from smp.draw.labels import format_setting, format_value, shorten
+from smp.draw.marginals import Probability
+from smp.draw.pictures.canvas import add, explain
+from smp.draw.static.svg import label, new_drawing, stroke, text_width
+from smp.errors import InputError
+from smp.experiments import Point
+from smp.experiments.sweeps import Value
+
+MOST_LINES = 64
+
+_WIDTH, _PLOT_HEIGHT = 480, 200
+_LEFT, _RIGHT, _TOP, _BOTTOM = 66, 14, 10, 44
+_LEGEND_ROW, _SWATCH = 18, 26
+_COLOURS = (
+    *(palette.BLUE, palette.ORANGE, palette.GREEN),
+    *(palette.GREY, palette.PURPLE, palette.VERMILION),
+)
+# One fewer than the colours, so that no two of thirty lines look alike.
+_DASHES = ("none", "7 4", "2 3", "10 3 2 3", "4 6")
+_MOST_TICKS = 7
+_BAR_ROW, _BAR_LENGTH = 17, 220
+
+_Scale = Callable[[float], float]  # from a value to its share of the axis
+
+
+@dataclass(frozen=True)
+class Line:
+    name: str
+    points: tuple[tuple[float, float], ...]
+    kind: Literal["line", "dots", "path"] = "line"  # a line is a path with dots
+
+
+@dataclass(frozen=True)
+class Chart:
+    """With `ticks`, x is a place among them, from 0. Without, it is on a logarithmic axis."""
+
+    x_title: str
+    y_title: str
+    ticks: tuple[str, ...]
+    lines: tuple[Line, ...]
+    logarithmic: bool = False
+    legend: str = ""
+
+    def __post_init__(self) -> None:
+        xs = [x for line in self.lines for x, _ in line.points]
+        fit = (-1 < x < len(self.ticks) if self.ticks else x > 0 for x in xs)
+        if not (xs and all(fit) and len(self.lines) <= MOST_LINES):
+            raise InputError("It is no chart that can be drawn.")
+
+
+def chart_along(
+    vary: str,
+    values: Sequence[Value],
+    title: str,
+    heights: Mapping[str, Mapping[Value, float | None]],
+    legend: str = "",
+) -> Chart:
+    """A line for each name that has a height. The first sets whether the axis is logarithmic."""
+    place = {value: float(number) for number, value in enumerate(values)}
+    lines = [
+        Line(name, tuple((place[value], y) for value, y in some.items() if y is not None))
+        for name, some in heights.items()
+    ]
+    lines = [line for line in lines if line.points]
+    ys = [y for line in lines for _, y in line.points]
+    least = min(y for _, y in lines[0].points)
+    wide = NEGLIGIBLE < least < max(ys) / WIDEST_LINEAR_RANGE and min(ys) >= 0
+    ticks = tuple(map(format_setting, values))
+    return Chart(AXIS_TITLES[vary], title, ticks, tuple(lines), wide, legend)
+
+
+def error_lines(points: Sequence[Point]) -> dict[str, dict[Value, float | None]]:
+    parts = {"Sum": "mse", "Bias²": "bias2", "Variance": "variance"}
+    return {name: {p.value: getattr(p, field) for p in points} for name, field in parts.items()}
+
+
+def draw_chart(chart: Chart) -> Element:
+    xs, ys = zip(*(point for line in chart.lines for point in line.points), strict=True)
+    up, y_ticks = _log_scale(ys) if chart.logarithmic else _linear_scale(ys)
+    across, x_ticks = _even_scale(chart.ticks) if chart.ticks else _log_scale(xs)
+    names = [shorten(line.name, 64) for line in chart.lines]
+    keys = _legend_places(names)
+    top = _TOP + keys[-1][1] + _LEGEND_ROW + 4
+    bottom, span = top + _PLOT_HEIGHT, _WIDTH - _LEFT - _RIGHT
+    drawing = new_drawing(_WIDTH, bottom + _BOTTOM, f"{chart.y_title} against {chart.x_title}")
+
+    for value, text in y_ticks:
+        y = bottom - up(value) * _PLOT_HEIGHT
+        stroke(drawing, f"M{_LEFT},{y:.1f}h{span}", opacity=0.15)
+        label(drawing, text, _LEFT - 6, y, "end", opacity=0.8)
+    for value, text in x_ticks:
+        label(drawing, shorten(text, 10), _LEFT + across(value) * span, bottom + 14, opacity=0.8)
+    label(drawing, chart.x_title, _LEFT + span / 2, bottom + 33)
+    turned = f"translate(9,{top + _PLOT_HEIGHT / 2})rotate(-90)"
+    label(drawing, shorten(chart.y_title, 34), 0, 0, transform=turned)
+
+    for number, (line, name, (x, y)) in enumerate(zip(chart.lines, names, keys, strict=True)):
+        colour, dashes = _COLOURS[number % len(_COLOURS)], _DASHES[number % len(_DASHES)]
+        # Zero, to rounding, lies beyond a logarithmic axis.
+        shown = [point for point in line.points if point[1] > NEGLIGIBLE or not chart.logarithmic]
+        places = [(_LEFT + across(a) * span, bottom - up(b) * _PLOT_HEIGHT) for a, b in shown]
+        group = add(drawing, "g", "line", fill=colour)
+        if line.kind != "dots":
+            path = f"M{x:.0f},{_TOP + y}h{_SWATCH - 5}"
+            path += "".join(f"{'ML'[n > 0]}{a:.1f},{b:.1f}" for n, (a, b) in enumerate(places))
+            stroke(group, path, colour, stroke_width=2, stroke_dasharray=dashes)
+        else:
+            group.set("opacity", "0.85")
+            add(group, "circle", cx=x + _SWATCH / 2, cy=_TOP + y, r=3)
+        for (a, b), (_, value) in zip(places, shown, strict=True):
+            if line.kind != "path":
+                explain(add(group, "circle", "point", cx=a, cy=b, r=3), f"{name}: {value:.3g}")
+        label(drawing, name, x + _SWATCH, _TOP + y, "start")
+    return drawing
+
+
+def draw_probabilities(rows: Sequence[Probability]) -> Element:
+    """A bar for each estimate, and a tick across it at the exact value."""
+    names = [shorten(row.label, 28) for row in rows]
+    left = max(map(text_width, names)) + 12
+    bottom = 4 + _BAR_ROW * len(rows)
+    drawing = new_drawing(left + _BAR_LENGTH + 56, bottom + 20, "Marginals")
+    for share in (0, 0.5, 1):
+        stroke(drawing, f"M{left + share * _BAR_LENGTH:.1f},2V{bottom}", opacity=0.2)
+        label(drawing, f"{share:g}", left + share * _BAR_LENGTH, bottom + 10, opacity=0.8)
+    for number, (row, name) in enumerate(zip(rows, names, strict=True)):
+        y, length = 4 + _BAR_ROW * (number + 0.5), row.estimate * _BAR_LENGTH
+        label(drawing, name, left - 6, y, "end")
+        add(drawing, "rect", "bar", x=left, y=y - 5, width=length, height=10, fill=palette.BLUE)
+        label(drawing, format_value(row.estimate), left + _BAR_LENGTH + 6, y, "start", opacity=0.8)
+        if row.exact is not None:
+            tick = f"M{left + row.exact * _BAR_LENGTH:.1f},{y - 7:.1f}v14"
+            stroke(drawing, tick, palette.ORANGE, stroke_width=3)
+    return drawing
+
+
+def _legend_places(names: Sequence[str]) -> list[tuple[float, int]]:
+    places: list[tuple[float, int]] = []
+    x, y = 4.0, 0
+    for name in names:
+        width = _SWATCH + text_width(name) + 14
+        if places and x + width > _WIDTH:
+            x, y = 4.0, y + _LEGEND_ROW
+        places.append((x, y))
+        x += width
+    return places
+
+
+def _even_scale(ticks: Sequence[str]) -> tuple[_Scale, list[tuple[float, str]]]:
+    every = math.ceil(len(ticks) / 12)
+    return lambda x: (x + 0.5) / len(ticks), [(n, ticks[n]) for n in range(0, len(ticks), every)]
+
+
+def _linear_scale(values: Sequence[float]) -> tuple[_Scale, list[tuple[float, str]]]:
+    low, high = min(0.0, *values), max(NEGLIGIBLE, *values)
+    power = 10.0 ** math.floor(math.log10((high - low) / 5))
+    step = next(lead * power for lead in (1, 2, 5, 10, 20) if (high - low) / (lead * power) <= 5)
+    first, last = math.floor(low / step), math.ceil(high / step)
+    last = max(last, first + 1)
+    ticks = [
+        (n * step, "−" * (n < 0) + format_value(abs(n) * step)) for n in range(first, last + 1)
+    ]
+    return lambda y: (y / step - first) / (last - first), ticks
+
+
+def _log_scale(values: Sequence[float]) -> tuple[_Scale, list[tuple[float, str]]]:
+    powers = [math.log10(value) for value in values if value > NEGLIGIBLE] or [0.0]
+    low = math.floor(min(powers))
+    high = max(math.ceil(max(powers)), low + 1)
+    every = math.ceil((high - low + 1) / _MOST_TICKS)
+    ticks = [(10.0**power, format_value(10.0**power)) for power in range(low, high + 1, every)]
+    return lambda value: max(0.0, math.log10(value) - low) / (high - low), ticks

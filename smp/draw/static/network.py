@@ -1,0 +1,149 @@
+"""A cluster graph, or the graph of a model's variables, or a bounded part of either."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from itertools import combinations
+from xml.etree.ElementTree import Element
+
+from smp.clusters import JoinGraph
+from smp.draw import palette
+from smp.draw.cluster_graph import WHOLE_LIMIT, clusters_around
+from smp.draw.labels import counted, shorten
+from smp.draw.layout import even_layout
+from smp.draw.pictures.canvas import add
+from smp.draw.pictures.neighbourhood import scopes_by_variable
+from smp.draw.static.svg import PAPER, label, new_drawing, stroke, text_width
+from smp.errors import InputError
+from smp.model import Model
+from smp.model.families import IsingGrid
+
+_MOST_VARIABLES = 24
+_MOST_GRID_SIDE = 10
+_LONGEST_NAME = 22
+_HEIGHT, _GAP, _MARGIN = 24, 18, 6
+_ASPECT = 1.4
+_FARTHEST = 100
+
+
+@dataclass(frozen=True)
+class Spot:
+    name: str
+    x: float  # neighbouring spots are about 1 apart
+    y: float
+    marked: bool = False
+    partial: bool = False  # it has a neighbour that is left out
+
+
+@dataclass(frozen=True)
+class Network:
+    spots: tuple[Spot, ...]
+    links: tuple[tuple[int, int], ...]
+    legend: str
+    directed: bool = False
+
+    def __post_init__(self) -> None:
+        if not (
+            0 < len(self.spots) <= WHOLE_LIMIT
+            and all(0 <= place <= _FARTHEST for spot in self.spots for place in (spot.x, spot.y))
+            and len(set(self.links)) == len(self.links)
+            and all(0 <= end < len(self.spots) for link in self.links for end in link)
+        ):
+            raise InputError("It is no graph that can be drawn.")
+
+
+def network_of_clusters(graph: JoinGraph, marked: Collection[int] = ()) -> Network:
+    shown = sorted({*clusters_around(graph, min(marked, default=0)), *marked})
+    place = {cluster: number for number, cluster in enumerate(shown)}
+    links = tuple((place[a], place[b]) for a, b, _ in graph.edges if a in place and b in place)
+    points = even_layout(len(shown), links, _ASPECT).round(2).tolist()
+    spots = (
+        Spot(str(c), x, y, c in marked, not graph.neighbours[c].keys() <= place.keys())
+        for c, (x, y) in zip(shown, points, strict=True)
+    )
+    legend = (
+        f"{counted(len(graph.clusters), 'cluster')} of up to {counted(graph.largest, 'variable')}, "
+        f"and {counted(len(graph.edges), 'edge')}."
+    )
+    return Network(tuple(spots), links, legend + _part_shown(len(shown), len(graph.clusters)))
+
+
+def network_of_variables(model: Model) -> Network:
+    scopes, count = scopes_by_variable(model), len(model.variables)
+    grid = model.family if isinstance(model.family, IsingGrid) else None
+    points = []
+    if grid is not None and grid.rows * grid.columns == count and not grid.wrap:
+        rows, columns = (range(min(side, _MOST_GRID_SIDE)) for side in (grid.rows, grid.columns))
+        shown = [row * grid.columns + column for row in rows for column in columns]
+        points = [[float(column), float(row)] for row in rows for column in columns]
+    else:
+        shown = _connected_part(scopes)
+    place = {variable: number for number, variable in enumerate(shown)}
+    links: set[tuple[int, int]] = set()
+    rim: set[int] = set()
+    for scope in {scope for variable in shown for scope in scopes[variable]}:
+        inside = [place[variable] for variable in scope if variable in place]
+        rim.update(inside if len(inside) < len(scope) else ())
+        if not model.directed:
+            links.update(combinations(sorted(set(inside)), 2))
+        elif scope[-1] in place:
+            links.update((parent, inside[-1]) for parent in inside[:-1])
+    ordered = tuple(sorted(links))
+    points = points or even_layout(len(shown), ordered, _ASPECT).round(2).tolist()
+    spots = (
+        Spot(shorten(model.names[v], _LONGEST_NAME), x, y, v in model.evidence, place[v] in rim)
+        for v, (x, y) in zip(shown, points, strict=True)
+    )
+    legend = f"{counted(count, 'variable')} and {counted(len(model.factors), 'factor')}."
+    if model.evidence:
+        legend += f" Tinted: observed ({len(model.evidence):,})."
+    return Network(tuple(spots), ordered, legend + _part_shown(len(shown), count), model.directed)
+
+
+def draw_network(network: Network, description: str) -> Element:
+    names = [shorten(spot.name, _LONGEST_NAME) for spot in network.spots]
+    widths = [max(_HEIGHT, text_width(name) + 8) for name in names]
+    gap = _GAP * (3 if len(names) <= _MOST_VARIABLES else 1)
+    across, down = max(widths) + gap, _HEIGHT + gap
+    left, top = min(s.x for s in network.spots), min(s.y for s in network.spots)
+    corner = complex(max(widths) / 2 + _MARGIN, _HEIGHT / 2 + _MARGIN)
+    points = [corner + complex((s.x - left) * across, (s.y - top) * down) for s in network.spots]
+    far = complex(max(p.real for p in points), max(p.imag for p in points)) + corner
+    drawing = new_drawing(far.real, far.imag, description)
+    for a, b in network.links:
+        lit = not network.directed and network.spots[a].marked and network.spots[b].marked
+        path = f"M{_spell(points[a])}L{_spell(points[b])}"
+        stroke(drawing, path, opacity=0.9 if lit else 0.4).set("class", "link")
+        if network.directed and (way := points[a] - points[b]):
+            # The arrow's tip is where the link meets the child's box.
+            tip = points[b] + way / max(abs(way.real) / widths[b], abs(way.imag) / _HEIGHT) / 2
+            barbs = (tip + way / abs(way) * 8 * (1 + turn) for turn in (0.45j, -0.45j))
+            add(drawing, "polygon", points=" ".join(map(_spell, (tip, *barbs))), opacity=0.7)
+    for spot, name, width, point in zip(network.spots, names, widths, points, strict=True):
+        x, y = point.real, point.imag
+        box = add(drawing, "rect", "spot", x=x - width / 2, y=y - _HEIGHT / 2, width=width)
+        box.attrib |= {"height": str(_HEIGHT), "rx": str(_HEIGHT // 2), "stroke": "currentColor"}
+        box.set("style", f"fill:{palette.ORANGE}" if spot.marked else PAPER)
+        if spot.partial:
+            box.set("stroke-dasharray", "3 2")
+        label(drawing, name, x, y, fill="black" if spot.marked else "currentColor")
+    return drawing
+
+
+def _connected_part(scopes: list[list[tuple[int, ...]]]) -> list[int]:
+    """Breadth first from the first variable, and from the next one whenever that runs dry."""
+    found: dict[int, None] = {}
+    for start in range(min(len(scopes), _MOST_VARIABLES)):
+        waiting = [start]
+        for variable in waiting:
+            if variable not in found and len(found) < _MOST_VARIABLES:
+                found[variable] = None
+                waiting += (other for scope in scopes[variable] for other in scope)
+    return sorted(found)
+
+
+def _part_shown(shown: int, count: int) -> str:
+    return f" Only {shown} are drawn; a dashed one has more neighbours." if shown < count else ""
+
+
+def _spell(point: complex) -> str:
+    return f"{point.real:.1f},{point.imag:.1f}"
