@@ -1,7 +1,114 @@
 """The Pin button that every page has."""
 
+from dataclasses import dataclass
+from functools import partial
+
+import streamlit as st
+
+from smp.course.notebook.entries import LONGEST_NOTE, Entry
+from smp.errors import SMPError
+from smp.ui.navigation import switch_page
+from smp.ui.notebook.drafts import diagrams, explore, lessons, messages, tradeoffs
+from smp.ui.notebook.drafts.draft import make_entry
+from smp.ui.notebook.reopening import finish_reopening
+from smp.ui.notebook.storage import current_shelf, keep_in_browser, show_storage_failure
+from smp.ui.notebook.uploads import keep_upload, packed_model
+from smp.ui.notebook.waiting import Task
+from smp.ui.scenes import current_scene, current_view
 from smp.ui.state import Visitor
+from smp.ui.text import plain
+
+_PAGES = {
+    "explore": (explore.draft, "this run, the selected cluster's ADD and the curve"),
+    "messages": (messages.draft, "this step's message and marginals"),
+    "diagrams": (diagrams.draft, "this function, or this operator's operands and result"),
+    "tradeoffs": (tradeoffs.draft, "this tab's runs, as far as they have come"),
+    "lessons": (lessons.draft, "your answers in this lesson"),
+}
+_NOTE_KEY = "pin-note"
+
+
+@dataclass
+class _Pinning:
+    """It is kept in the session, so that a pin outlasts a redraw and a change of page."""
+
+    asked_on: str | None = None  # the page, from the click until the page has been read
+    work: Task[tuple[Entry, dict[str, str]]] | None = None
+    pinned: int | None = None  # the new entry's number
+    refusal: str | None = None
 
 
 def show_pin(visitor: Visitor) -> None:
-    pass
+    finish_reopening(visitor)
+    if current_view().page in _PAGES:
+        _show_button(visitor)
+
+
+def finish_pin(visitor: Visitor) -> None:
+    """Add the entry of a click on Pin, if there was one."""
+    state, shelf = _state(), current_shelf()
+    try:
+        if state.asked_on == (page := current_view().page):
+            draft, choice = _PAGES[page][0](visitor), visitor.choice
+            scene, note = current_scene(visitor), st.session_state.get(_NOTE_KEY, "")
+            packed = packed_model(shelf, choice)
+            state.work = Task("Pinning", partial(make_entry, draft, scene, choice, packed, note))
+        state.asked_on = None
+        if state.work is not None:
+            entry, files = state.work.outcome(visitor)
+            shelf.change(shelf.notebook.with_entries([entry], files))
+            state.work, state.pinned = None, len(shelf.notebook.entries)
+            st.session_state[_NOTE_KEY] = ""
+    except SMPError as error:
+        state.asked_on, state.work, state.refusal = None, None, str(error)
+
+
+@st.fragment
+def _show_button(visitor: Visitor) -> None:
+    state, page = _state(), current_view().page
+    panel = st.popover("Pin", icon=":material/keep:", key="pin", on_change="rerun")
+    if panel.open or state.asked_on or state.work:
+        with panel.container(width=380, gap="xsmall", key="pin-panel"):
+            form, outcome = st.container(gap="xsmall"), st.container(gap="xsmall")
+            with outcome:
+                finish_pin(visitor)
+                _show_outcome(state)
+            with form:
+                _show_form(state, page)
+        if not panel.open and state.refusal is not None:
+            st.toast(plain(f"Nothing was pinned. {state.refusal}"), icon=":material/error:")
+    else:
+        state.pinned = state.refusal = None
+    keep_in_browser("pin", poll=keep_upload(visitor))
+
+
+def _show_form(state: _Pinning, page: str) -> None:
+    def ask() -> None:
+        state.asked_on, state.pinned, state.refusal = page, None, None
+
+    st.caption(f"Keeps {_PAGES[page][1]} in your notebook.")
+    st.text_area(
+        "Note",
+        placeholder="What did you find?",
+        max_chars=LONGEST_NOTE,
+        key=_NOTE_KEY,
+        persist_state="session",
+    )
+    with st.container(horizontal=True, horizontal_alignment="distribute"):
+        st.button("Add to notebook", key="pin-add", type="primary", on_click=ask)
+        if st.button("Open notebook", key="pin-open", type="tertiary"):
+            switch_page("notebook")
+
+
+def _show_outcome(state: _Pinning) -> None:
+    shelf = current_shelf()
+    if state.refusal is not None:
+        st.error(plain(state.refusal), title="Nothing was pinned, and your note is kept")
+    elif state.pinned is not None:
+        where = ", and stored in this browser." if shelf.stored else "."
+        st.success(f"Pinned as entry {state.pinned}{where}", icon=":material/check:")
+    show_storage_failure(shelf)
+
+
+def _state() -> _Pinning:
+    return st.session_state.setdefault("pinning", _Pinning())

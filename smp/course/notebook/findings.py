@@ -1,0 +1,119 @@
+"""From the engine's results to the parts of an entry."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, replace
+from typing import Any, get_args
+
+from smp.compiled import Floats
+from smp.course.notebook.entries import (
+    LONGEST_TITLE,
+    MOST_MARGINALS,
+    Changes,
+    Marginal,
+    Measurement,
+    Numbers,
+    Operand,
+    PinnedDiagram,
+    Run,
+    Series,
+    SettingName,
+)
+from smp.draw.labels import shorten
+from smp.draw.static.diagram import sketch_diagram
+from smp.experiments import marginal_error
+from smp.experiments.decomposition import Cell
+from smp.inference import Result, Settings
+from smp.inference.diagram import Diagram
+from smp.model import Model
+from smp.representations.add.named import NamedAdd
+
+Marginals = Sequence[Floats]
+
+
+def changes_from(usual: Settings, settings: Settings) -> Changes:
+    pairs = ((name, getattr(settings, name)) for name in get_args(SettingName))
+    return {name: value for name, value in pairs if value != getattr(usual, name)}
+
+
+def numbers(**found: Any) -> Numbers:
+    """Those that are known and finite, as Python's own numbers."""
+    return {
+        name: float(value) if isinstance(value, float) else int(value)  # type: ignore[misc]
+        for name, value in found.items()
+        if value is not None and math.isfinite(value)
+    }
+
+
+def error_numbers(model: Model, estimate: Marginals, exact: Marginals | None) -> Numbers:
+    return {} if exact is None else numbers(**asdict(marginal_error(model, exact, estimate)))
+
+
+def pin_run(name: str, result: Result, usual: Settings, exact: Marginals | None) -> Run:
+    own = numbers(
+        log10_z=result.log10_z,
+        iterations=result.iterations or None,
+        clusters=len(result.graph.clusters) or None,
+        seconds=result.seconds.get("total"),
+    )
+    return Run(
+        name,
+        changes_from(usual, result.settings),
+        {**error_numbers(result.model, result.marginals, exact), **own},
+        _marginals(result.model, result.marginals, exact),
+    )
+
+
+def _marginals(model: Model, estimate: Marginals, exact: Marginals | None) -> tuple[Marginal, ...]:
+    """A binary variable's first state is left out: it is 1 less the other."""
+    counts = model.cardinalities
+    places = [(v, s) for v in model.unobserved for s in range(counts[v] == 2, counts[v])]
+    if exact is not None:
+        places.sort(key=lambda at: -abs(estimate[at[0]][at[1]] - exact[at[0]][at[1]]))
+    return tuple(
+        Marginal(
+            v,
+            s,
+            (shorten(model.names[v], 80), shorten(model.variables[v].states[s], 80)),
+            float(estimate[v][s]),
+            None if exact is None else float(exact[v][s]),
+        )
+        for v, s in places[:MOST_MARGINALS]
+    )
+
+
+def pin_diagram(title: str, role: Any, diagram: Diagram, *clusters: int) -> PinnedDiagram:
+    found = numbers(
+        nodes=diagram.size, log10_total=diagram.log10_total, log10_largest=diagram.log10_values[-1]
+    )
+    sketch = sketch_diagram(diagram._named)
+    return PinnedDiagram(shorten(title, LONGEST_TITLE), role, found, sketch, clusters)
+
+
+def pin_operand(name: Any, function: NamedAdd, formulas: str) -> Operand:
+    if formulas:
+        return Operand(name, formulas)
+    diagram = function.diagram
+    leaves = tuple(None if value == -math.inf else value for value in diagram.log_values.tolist())
+    tests = (tuple(n for n in row if n >= 0) for row in diagram.nodes[len(leaves) :].tolist())
+    return Operand(name, "", function.variables, leaves, tuple(tests))
+
+
+def pin_series(
+    name: str,
+    vary: Any,
+    cells: Sequence[Cell],
+    usual: Settings,
+    **more: Callable[[Cell], float],
+) -> Series:
+    """`more` gives a cell's further numbers, by name."""
+    points = []
+    for cell in cells:
+        trials = [dot.trial for dot in cell.dots]
+        settings = replace(trials[0].settings, seed=usual.seed)
+        found = {k: v for k, v in asdict(cell.point).items() if k not in ("value", "runs")}
+        found |= {quantity: of(cell) for quantity, of in more.items()}
+        seeds = tuple(trial.settings.seed for trial in trials)
+        changes = changes_from(usual, settings)
+        points.append(Measurement(cell.point.value, changes, seeds, numbers(**found)))
+    return Series(name, vary, tuple(points))

@@ -1,0 +1,145 @@
+"""What a visitor is doing with their notebook on its page: each change, and its undoing."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import streamlit as st
+
+from smp.course.notebook.book import Notebook
+from smp.course.notebook.entries import new_id
+from smp.course.notebook.shelf import Shelf
+from smp.draw.labels import shorten
+from smp.errors import SMPError
+from smp.ui.notebook.reopening import Unpacked
+from smp.ui.notebook.storage import current_shelf
+from smp.ui.notebook.waiting import Task
+
+_UNDO_STEPS = 10
+_UNDO_BYTES = 48 * 2**20
+
+
+@dataclass(frozen=True)
+class Removal:
+    what: str
+    removed: Notebook
+    place: int
+    brought: frozenset[str] = frozenset()  # the texts of the entries that replaced it
+
+    @property
+    def size(self) -> int:
+        texts = [*self.removed.files.values(), *(entry.json for entry in self.removed.entries)]
+        return sum(map(len, texts))
+
+
+@dataclass
+class Desk:
+    shelf: Shelf
+    removals: list[Removal] = field(default_factory=list)
+    refusal: tuple[str, str] | None = None  # a title, and why
+    notice: str | None = None
+    reading: tuple[str, Task[Notebook]] | None = None  # a file, by its name
+    offered: tuple[str, Notebook] | None = None  # read, and waiting to be added or to replace
+    reopening: Task[Unpacked] | None = None
+    uploads: int = 0
+    compared: list[str] = field(default_factory=list)
+    focus: Mapping[str, Any] | None = None  # for typing.js
+    fields: dict[str, tuple[str, str]] = field(default_factory=dict)  # each one's key and text
+    opened: dict[str, bool] = field(default_factory=dict)  # whether its figures start open
+    drawn: dict[str, tuple[object, str]] = field(default_factory=dict)  # findings and their markup
+
+    def change(self, make: Callable[[Notebook], Notebook]) -> bool:
+        self.refusal = self.notice = None
+        try:
+            self.shelf.change(make(self.shelf.notebook))
+        except SMPError as error:
+            self.refusal = "Your notebook is unchanged", str(error)
+        return self.refusal is None
+
+    def move(self, identifier: str, by: int) -> None:
+        self.change(lambda notebook: notebook.moved(identifier, by))
+        self._focus(*[f"up-{identifier}", f"down-{identifier}"][::-by])
+
+    def delete(self, identifier: str) -> None:
+        notebook = self.shelf.notebook
+        if (entry := notebook.entry(identifier)) is None:
+            return
+        removed = Notebook(entries=(entry,), files=notebook.files)
+        what = f"Deleted “{shorten(entry.title, 70)}”."
+        self.change(lambda notebook: notebook.without(identifier))
+        self._remember(Removal(what, removed, notebook.entries.index(entry)))
+
+    def add_offered(self) -> None:
+        if self.offered is None:
+            return
+        (name, other), before = self.offered, len(self.shelf.notebook.entries)
+
+        def add(own: Notebook) -> Notebook:
+            own = replace(own, title=own.title or other.title, author=own.author or other.author)
+            return own.with_entries(other.entries, other.files)
+
+        if self.change(add):
+            added = len(self.shelf.notebook.entries) - before
+            skipped = len(other.entries) - added
+            self.offered, self.notice = None, f"Loaded {count_entries(added)} from {name}."
+            self.notice += f" It had {skipped} more that you have already." * bool(skipped)
+
+    def replace_by_offered(self) -> None:
+        if self.offered is not None:
+            (name, other), old, self.offered = self.offered, self.shelf.notebook, None
+            self.change(lambda _: other)
+            what = f"Replaced {count_entries(len(old.entries))} with those of {name}."
+            self._remember(Removal(what, old, 0, frozenset(e.json for e in other.entries)))
+
+    def undo(self) -> None:
+        """Entries that replaced the removed ones go again, unless they were edited since."""
+        if not self.removals:
+            return
+        removal = self.removals[-1]
+        old = removal.removed
+
+        def restore(own: Notebook) -> Notebook:
+            kept = tuple(entry for entry in own.entries if entry.json not in removal.brought)
+            own = Notebook(old.title or own.title, old.author or own.author, kept, own.files)
+            return own.with_entries(old.entries, old.files, removal.place)
+
+        if self.change(restore):
+            self.removals.pop()
+            self._focus(*(f"delete-{entry.id}" for entry in old.entries[:1]))
+
+    def _remember(self, removal: Removal) -> None:
+        self.removals = [*self.removals, removal][-_UNDO_STEPS:]
+        while len(self.removals) > 1 and sum(one.size for one in self.removals) > _UNDO_BYTES:
+            self.removals.pop(0)
+        self._focus("undo")
+
+    def _focus(self, *keys: str) -> None:
+        """On the first of these buttons that is enabled."""
+        self.focus = {"keys": keys, "turn": new_id()}
+
+
+def current_desk() -> Desk:
+    return st.session_state.setdefault("notebook-desk", Desk(current_shelf()))
+
+
+def count_entries(count: int) -> str:
+    return f"{count} {'entry' if count == 1 else 'entries'}"
+
+
+def typed_field(desk: Desk, name: str, text: str, put: Callable[[Notebook, str], Notebook]) -> Any:
+    """Arguments for a text widget that shows `text`, and hands what is typed to `put`.
+
+    A change from elsewhere makes a new widget. Setting the old one would not do: Streamlit drops
+    that when a redraw is cut short, and a note that only looks empty would be typed over.
+    """
+    if name not in desk.fields or desk.fields[name][1] != text:
+        desk.fields[name] = f"typed-{name}-{new_id()}", text
+    key = desk.fields[name][0]
+
+    def take() -> None:
+        typed, notice = st.session_state[key], desk.notice
+        # What is refused stays in its field, to be shortened or copied.
+        if desk.change(lambda notebook: put(notebook, typed)):
+            desk.fields[name], desk.notice = (key, typed), notice
+
+    return {"value": text, "key": key, "on_change": take}

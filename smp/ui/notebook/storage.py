@@ -1,0 +1,47 @@
+"""The visitor's shelf, and the unseen component that keeps it in their browser."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from smp.course.notebook.shelf import Shelf
+from smp.ui.text import plain
+
+_store = st.components.v2.component(
+    "smp_notebook_store",
+    css='[class*="st-key-notebook-store-"] {\n  display: none;\n}\n'
+    ".st-key-page-tools {\n  flex-wrap: nowrap !important;\n}",
+    js=Path(__file__).with_name("storage.js").read_text(encoding="utf-8"),
+    isolate_styles=False,
+)
+
+
+def current_shelf() -> Shelf:
+    if "shelf" not in st.session_state:
+        st.session_state["shelf"] = Shelf()
+    return st.session_state["shelf"]
+
+
+def keep_in_browser(place: str, hello: bool = False, poll: bool = False) -> None:
+    """Call it after any change. The browser's report reruns the fragment or page that calls it.
+
+    It reports only what is new, unless `hello` asks for a first answer or `poll` for one soon.
+    """
+    shelf, key = current_shelf(), f"notebook-store-{place}"
+    _store(
+        key=key,
+        data=shelf.request() | {"hello": hello and not shelf.answered, "poll": poll},
+        on_report_change=lambda: shelf.receive(st.session_state[key].get("report")),
+    )
+
+
+def show_storage_failure(shelf: Shelf) -> None:
+    if shelf.failure is not None:
+        st.warning(
+            plain(
+                f"It may be full, or set to block sites' data ({shelf.failure}). A reload would "
+                "lose your latest work, so use “Save notebook” on the Notebook page."
+            ),
+            title="This browser cannot store your notebook",
+            icon=":material/warning:",
+        )

@@ -1,0 +1,135 @@
+"""The notebook in a real browser. Each visitor has a context of their own, and so their storage."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+import smp
+from smp.formats import format_model
+from tests.browser.notebook_page import NotebookPage
+
+FROZEN = (Path(__file__).parents[1] / "course" / "frozen" / "notebook-1.json").read_bytes()
+FROZEN_NOTES = [entry.get("note", "") for entry in json.loads(FROZEN)["entries"]]
+NOTE = '<img src=x onerror="throw 1"> **é**'
+
+
+@pytest.fixture
+def student(stranger, address):
+    return lambda path="/notebook": NotebookPage(stranger(address + path).page)
+
+
+def with_frozen(page):
+    expect(page.notices).to_contain_text("Nothing is pinned yet")
+    page.load(FROZEN)
+    page.expect_notes(*FROZEN_NOTES)
+    return page
+
+
+def test_work_is_pinned_on_every_page_reloaded_saved_and_handed_in(student, tmp_path):
+    own = student("/")
+    own.wait_for_result("Ising 8×8")
+    own.upload("model", "mine.uai", format_model(smp.ising(rows=2, columns=3)).encode())
+    own.wait_for_result("mine.uai")
+    z = own.facts.locator("strong").first.inner_text()
+    own.pin(NOTE)
+    own.go_to("Messages")
+    own.click("Forward")
+    own.pin("Messages")
+    own.go_to("Diagrams")
+    expect(own.title).to_have_text("Diagrams")
+    own.pin("Diagrams")
+    own.go_to("Trade-offs")
+    expect(own.part("sweep-status")).to_contain_text(re.compile(r"[1-9]\d* of 60"))
+    own.pin("Trade-offs")
+    own.page.goto(
+        own.page.url.split("/tradeoffs")[0] + "/lessons?v=1&lesson=2-representations&end=1"
+    )
+    own.page.get_by_placeholder("A number").fill("6")
+    own.page.keyboard.press("Enter")
+    expect(own.page.locator('[class*="st-key-verdict-"]')).to_be_visible()
+    own.pin("Lessons")
+
+    own.go_to("Notebook")
+    notes = NOTE, "Messages", "Diagrams", "Trade-offs", "Lessons"
+    own.expect_notes(*notes)
+    expect(own.entries.first.locator("table").first).to_contain_text(z)
+    expect(own.entries.last).to_contain_text("How many nodes now?")
+    # The click both ends the typing and asks for the file.
+    own.page.get_by_role("textbox", name="Author").fill("Zoë")
+    saved = own.download("Save notebook")
+    (report := tmp_path / "report.html").write_bytes(own.download("Export report"))
+    assert "smp.replay(" in own.download("Export for Jupyter").decode()
+
+    other = student()
+    expect(other.notices).to_contain_text("Nothing is pinned yet")
+    other.load(saved)
+    other.expect_notes(*notes)
+    other.page.reload()
+    other.expect_notes(*notes)
+    other.button(1, "Reopen").click()
+    other.wait_for_result("mine.uai")
+    expect(other.facts).to_contain_text(z)
+
+    asked = []
+    other.page.context.set_offline(True)
+    reader = other.page.context.new_page()
+    reader.on("request", lambda request: asked.append(request.url))
+    reader.goto(report.as_uri())
+    expect(reader.locator(".note")).to_have_text(list(notes))
+    expect(reader.locator("header")).to_contain_text("Zoë")
+    expect(reader.get_by_role("img", name="Squared error against i-bound").last).to_be_visible()
+    assert asked == [report.as_uri()]
+
+
+def test_edits_by_keyboard_reach_a_second_tab_and_outlast_a_reload(student, visit):
+    own, (a, b, c, d, e) = with_frozen(student()), FROZEN_NOTES
+    second = NotebookPage(visit(own.page.url, context=own.page.context).page)
+    second.expect_notes(a, b, c, d, e)
+    own.page.bring_to_front()
+    own.button(1, "Down").press("Enter")
+    own.expect_notes(b, a, c, d, e)
+    expect(own.button(2, "Down")).to_be_focused()
+    own.page.keyboard.press("Enter")
+    own.expect_notes(b, c, a, d, e)
+    own.button(3, "Delete").press("Enter")
+    expect(own.page.get_by_role("button", name="Undo")).to_be_focused()
+    second.expect_notes(b, c, d, e)
+    own.page.keyboard.press("Enter")
+    own.expect_notes(b, c, a, d, e)
+    own.note(5).press_sequentially("Never left")
+    second.expect_notes(b, c, a, d, "Never left")
+    second.page.close()
+    own.page.on("dialog", lambda dialog: dialog.accept())
+    own.page.reload()
+    own.expect_notes(b, c, a, d, "Never left")
+
+    for entry in ("1. Ising", "3. it's"):
+        own.choose("Compare", entry)
+        expect(own.part("notebook-comparison")).to_contain_text(entry)
+        own.page.keyboard.press("Escape")
+    differing = own.part("notebook-comparison").locator("table").first
+    expect(differing.locator("tbody tr").first).to_have_text("pageMessagesExplore")
+
+    own.load(FROZEN[:-9])
+    expect(own.alert).to_contain_text("cut off")
+    own.load(FROZEN)
+    expect(own.part("notebook-offer")).to_contain_text("has 5 entries, and you have 5")
+    own.click("Replace mine")
+    own.expect_notes(a, b, c, d, e)
+    own.click("Undo")
+    own.expect_notes(b, c, a, d, "Never left")
+
+
+def test_a_browser_that_cannot_store_says_so_and_the_notebook_can_still_be_saved(student):
+    own = student()
+    expect(own.notices).to_contain_text("Nothing is pinned yet")
+    own.page.evaluate(
+        "() => { IDBObjectStore.prototype.put = () => {"
+        " throw new DOMException('', 'QuotaExceededError'); }; }"
+    )
+    own.load(FROZEN)
+    expect(own.notices).to_contain_text("This browser cannot store your notebook")
+    assert own.download("Save notebook") == FROZEN

@@ -1,0 +1,193 @@
+"""Every kind of entry is pinned from its page, and then computed again in a real Jupyter kernel."""
+
+import ast
+import re
+from dataclasses import replace
+from urllib.parse import parse_qsl
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+from streamlit.testing.v1 import AppTest
+
+import smp
+from smp.course.links import link_fields
+from smp.course.notebook.book import format_notebook, parse_notebook
+from smp.course.notebook.jupyter import format_jupyter
+from smp.course.notebook.shelf import Shelf
+from smp.course.scene import Scene
+from smp.experiments.paper import classroom
+from smp.formats import Channel, File, format_marginals, format_native
+from smp.generators import Recipe
+from smp.locations import APP_ROOT
+from smp.representations.add.formulas import read_formulas
+from smp.ui import paper_panel
+from smp.ui.choices import from_upload
+from smp.ui.jobs import Pool
+from tests.oracles import enumerate_model
+
+pytestmark = pytest.mark.xdist_group("notebook")
+
+GRID = Recipe("ising", {"rows": 2, "columns": 3})
+SETTINGS = smp.Settings(i_bound=2, k=16, representation="sparse", iterations=8, seed=3)
+NASTY = "'''\"\"\"\n%run x\n!ls <img src=x onerror=alert(1)> $x$ \\( {0} é"
+FUNCTIONS = "f=~A:3%0AA%26~B:7%0AA%26B:8&g=B%26C:2%0A~C:5&activity=operate&operator="
+SWEPT = "runs=2&values.i=2,tree&values.k=4,16&tab="
+LONG = "\n".join(["True : 1", *(f"x{n} : {n + 1.1}" for n in range(6))])
+
+
+def open_page(name, view, shelf):
+    page = AppTest.from_file(str(APP_ROOT / "pages" / f"{name}.py"), default_timeout=300)
+    model = None if name == "lessons" else GRID
+    page.session_state["navigation-shown"], page.session_state["shelf"] = True, shelf
+    page.query_params.update(
+        link_fields(Scene(name, model, {0: 1}, SETTINGS, dict(parse_qsl(view))))
+    )
+    assert not page.run().exception
+    while name == "messages" and page.session_state["messages"].walk.busy:
+        page.run()
+    assert page.session_state["visitor"].link_problems == []
+    return page
+
+
+def pin(page, note=""):
+    jobs = page.session_state["visitor"].jobs
+    for slot in ("exact", "curve", "ijgp", "samples", "paper"):
+        while (job := jobs.latest(slot)) and not job.wait(0.1):
+            jobs.keep_alive()
+    page.session_state["pin"] = True
+    page.run().text_area(key="pin-note").set_value(note)
+    page.session_state["pin"] = True
+    assert not page.button(key="pin-add").click().run().exception
+    return " ".join(said.value for said in [*page.success, *page.error]).replace("\\", "")
+
+
+def upload(page):
+    variables = [smp.Variable(NASTY, ["it's", '"b"', "\\"]), smp.Variable("y"), smp.Variable("z")]
+    tables = {(0, 1): [[1, 2], [3, 0], [5, 7]], (1, 2): [[1, 2], [4, 3]], (0, 2): [[2, 1]] * 3}
+    model = smp.Model(variables, [smp.TableFactor(*item) for item in tables.items()])
+    texts = {"it's.smp": format_native(model), "a.MAR": format_marginals(enumerate_model(model)[0])}
+    files = [File(text.encode(), name) for name, text in texts.items()]
+    page.session_state["visitor"].choose(from_upload(files, Channel()))
+    return page.run()
+
+
+def quick_paper(family, figure, progress):
+    """The first of its runs."""
+    for number, outcome in enumerate(classroom.classroom_runs(family, figure, progress)):
+        if outcome.config.method != "add":
+            yield outcome
+        if number == 4:
+            return
+
+
+def pin_everything():
+    shelf = Shelf()
+
+    def pin_on(name, view="", prepare=lambda page: page):
+        page = prepare(open_page(name, view, shelf))
+        assert f"Pinned as entry {len(shelf.notebook.entries) + 1}" in pin(page, NASTY)
+
+    def lengthen(page):
+        page.session_state["bench"].f.put(read_formulas(LONG))
+        return page.run()
+
+    pin_on("explore", "function=belief", upload)
+    pin_on("messages", "step=3&sent=2:3-0")
+    pin_on("diagrams", f"{FUNCTIONS}restriction", lengthen)
+    pin_on("tradeoffs", f"{SWEPT}variable&sweep=k&compare=samples")
+    pin_on("lessons", "lesson=2-representations")
+    pin_on("messages", "step=2&show=cluster&cluster=1")
+    pin_on("diagrams", "f=A:2&g=B%26~C:3&function=g")
+    for operator in ("product", "division", "projection", "quantisation&bin=2^-2", "sum&summed=0"):
+        pin_on("diagrams", FUNCTIONS.replace("~C:5", "~C:5%0A~B:3") + operator)
+    for tab in ("curve&sweep=k", "curve&show=split", "heat", "cost"):
+        pin_on("tradeoffs", SWEPT + tab)
+    pin_on("tradeoffs", "tab=tune&tuned=true")
+    pin_on("tradeoffs", "tab=paper&figure=ising-2")
+    return replace(shelf.notebook, title=NASTY, author=NASTY)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def quick():
+    """No worker process has to start."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(paper_panel, "classroom_runs", quick_paper)
+        patch.setattr("smp.ui.jobs.shared_pool", lambda: Pool.of(0))
+        patch.setattr("smp.ui.waiting.shared_pool", lambda: Pool.of(0))
+        yield
+
+
+@pytest.fixture(scope="module")
+def notebook():
+    return pin_everything()
+
+
+def test_a_kernel_reproduces_every_kind_of_entry_and_tells_a_number_that_is_wrong(
+    notebook, tmp_path
+):
+    first, stepped = notebook.entries[0], notebook.entries[1].findings.runs[0]
+    assert (stepped.steps, stepped.sent) == (3, ((2, 3, 0),))
+    run = replace(first.findings.runs[0], numbers={"log10_z": first.findings.runs[0].numbers["kl"]})
+    forged = replace(first, findings=replace(first.findings, runs=(run,), series=(), diagrams=()))
+    loaded = parse_notebook(format_notebook(notebook.with_entries([forged], {})).encode(), "saved")
+    exported = nbformat.reads(format_jupyter(loaded), as_version=4)
+    nbformat.validate(exported)
+    NotebookClient(exported, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+
+    outputs = [output for cell in exported.cells for output in cell.get("outputs", [])]
+    said = "".join(output.get("text", "") for output in outputs)
+    checked = {int(number) for number in re.findall(r"Entry (\d+), .*all agree", said)}
+    assert checked == {n for n, e in enumerate(notebook.entries, 1) if e.page != "lessons"}
+    agreed, total = map(int, re.search(r"(\d+) of (\d+) pinned numbers were", said).groups())
+    assert (total > 300, total - agreed) == (True, 1)
+    assert said.endswith(f"Entry {len(loaded.entries)}, run: 1 differ.\n")
+    assert sum("image/svg+xml" in output.get("data", {}) for output in outputs) > 40
+
+
+def test_the_export_uses_the_public_names_alone(notebook):
+    cells = nbformat.reads(format_jupyter(notebook), as_version=4).cells
+    code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
+    attributes = [node for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Attribute)]
+    assert {n.attr for n in attributes if getattr(n.value, "id", "") == "smp"} <= set(smp.__all__)
+    assert [node.attr for node in attributes if node.attr.startswith("_")] == []
+    assert re.findall(r"^(?:from|import) smp.*", code, re.MULTILINE) == ["import smp"]
+
+
+def test_a_function_too_long_for_formulas_is_reopened_whole(notebook):
+    entry = notebook.entries[2]
+    assert "f" not in entry.link
+    page = reopen(notebook, entry)
+    found = smp.Diagram(page.session_state["bench"].f.function)
+    assert found.value({f"x{n}": n % 2 for n in range(6)}) == pytest.approx(2.1 * 4.1 * 6.1)
+    assert found.size == 127
+
+
+def test_an_upload_is_reopened_with_its_exact_marginals(notebook):
+    choice = reopen(notebook, notebook.entries[0]).session_state["visitor"].choice
+    assert (choice.title, choice.exact_file, choice.model.names[0]) == ("it's.smp", "a.MAR", NASTY)
+    assert choice.exact[0] == pytest.approx(enumerate_model(choice.model)[0][0])
+
+
+def reopen(notebook, entry):
+    page, shelf = AppTest.from_file(str(APP_ROOT / "app.py"), default_timeout=300), Shelf()
+    shelf.change(replace(notebook, entries=(entry,)))
+    page.session_state["shelf"] = shelf
+    page.switch_page("pages/notebook.py").run().button(key=f"reopen-{entry.id}").click().run()
+    assert not page.exception
+    assert page.session_state["visitor"].link_problems == []
+    return page
+
+
+def test_a_refused_pin_keeps_its_note():
+    page = open_page("tradeoffs", "tab=paper", shelf := Shelf())
+    assert "Pick one of the paper's figures first" in pin(page, "Mine")
+    assert (page.text_area(key="pin-note").value, shelf.notebook.entries) == ("Mine", ())
+
+
+def test_a_model_too_large_to_keep_is_pinned_without_its_file(monkeypatch):
+    monkeypatch.setattr("smp.course.notebook.packing.MOST_FILE_BYTES", 10)
+    assert "Pinned as entry 1" in pin(upload(open_page("messages", "", shelf := Shelf())))
+    assert (shelf.notebook.files, shelf.notebook.entries[0].model_file) == ({}, "")
+    assert "keep their files" in shelf.notebook.entries[0].findings.remarks[-1]
+    assert 'smp.read_model(\\"it\'s.smp\\")' in format_jupyter(shelf.notebook)
