@@ -1,6 +1,9 @@
 """Each seed file with its parser, and what counts as a fault: anything but our own error."""
 
+import ast
+import json
 import random
+import re
 import traceback
 import warnings
 from collections.abc import Callable
@@ -9,7 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smp import Model, SMPError, Variable
+from smp import Diagram, InputError, Model, SMPError, Variable
+from smp.course.lessons.reader import parse_lesson
+from smp.course.lessons.rehearsal import rehearse
+from smp.course.notebook.book import format_notebook, parse_notebook
+from smp.course.notebook.comparison import comparison_markup
+from smp.course.notebook.jupyter import format_jupyter
+from smp.course.notebook.report import format_report
 from smp.experiments.ranges import parse_values
 from smp.experiments.records import parse_sweep
 from smp.formats import (
@@ -25,10 +34,12 @@ from smp.formats.marginals import model_of_marginals
 from smp.formats.samples import parse_samples
 from smp.representations.add import syntax
 from smp.representations.add.formulas import read_formulas
+from tests.course.lessons.helpers import EXAMPLE, calculator
 from tests.fuzzing.mutations import encode, mutate
 
 SEEDS = Path(__file__).with_name("seeds")
 SWEEPS = Path(__file__).parents[1] / "experiments" / "frozen"
+NOTEBOOK = Path(__file__).parents[1] / "course" / "frozen" / "notebook-1.json"
 
 # The model that the seeds of evidence, marginals and samples are about.
 GARDEN = Model(
@@ -78,6 +89,32 @@ def _dropped_with_a_model(data, name):
     parse_files([File(data, name), File((SEEDS / "network.bif").read_bytes(), "network.bif")])
 
 
+def _lesson(data, name):
+    """What is accepted is also computed. Each mistake must name a line of the file."""
+    file = parse_lesson(data, name)
+    mistakes = file.mistakes or rehearse(file.lesson, calculator(seconds=60), every_value=False)
+    for mistake in mistakes:
+        assert re.fullmatch(rf"{name}, line [1-9]\d*: .+", mistake)
+    if mistakes:
+        raise InputError(mistakes[0])
+
+
+def _notebook(data, name):
+    """What is accepted can be saved and read again, drawn, compared, exported and unpacked."""
+    notebook = parse_notebook(data, name)
+    try:
+        assert parse_notebook(format_notebook(notebook).encode(), "again") == notebook
+        format_report(notebook)
+        comparison_markup(dict(enumerate(notebook.entries * 2)))
+        for cell in json.loads(format_jupyter(notebook))["cells"]:
+            ast.parse(cell["source"] if cell["cell_type"] == "code" else "")
+    except SMPError as error:
+        raise AssertionError("The notebook was accepted, but cannot be used.") from error
+    for one in (one for entry in notebook.entries for one in entry.findings.operands):
+        if not one.formulas:
+            Diagram.from_nodes(one.variables, one.leaves, one.tests)
+
+
 def _typed(parse):
     return lambda data, _: parse(data.decode(errors="replace"))
 
@@ -102,6 +139,8 @@ def _parsers(suffix):
 def targets():
     files = [(path, _parsers(path.suffix)) for path in sorted(SEEDS.iterdir())]
     files += [(SWEEPS / f"sweep-1.{form}", {"": parse_sweep}) for form in ("json", "csv")]
+    files.append((NOTEBOOK, {"": _notebook}))
+    files.append((EXAMPLE, {"": _lesson}))
     return [
         Target(f"{role}-{path.name}".lstrip("-"), path.read_text("utf-8"), parse)
         for path, parsers in files

@@ -142,7 +142,7 @@ class Calculator:
         if case["onto"] is not None:
             structure = self._formulas(case["onto"])
             _check_variables(function, structure.names)
-            function = function.project(structure)
+            function = function.project(NamedAdd.ones(function.variables).product(structure))
         self._tick()
         diagram = function.diagram
         if case["epsilon"]:

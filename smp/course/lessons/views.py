@@ -1,8 +1,9 @@
 """A figure at one choice of its controls: the project's drawings, with computed captions."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import graphviz
 import plotly.graph_objects as go
@@ -35,6 +36,7 @@ from smp.representations.add.named import NamedAdd
 from smp.representations.bins import explain_quantisation
 
 MOST_TABLE_ROWS = 64
+_MOST_TICKS, _MOST_LEVEL_LABELS = 9, 5
 _METHODS = {"smp": "Estimate", "samples": "Samples alone", "exact": "Exact"}
 _LINE_LOOKS = (
     (palette.BLUE, "solid", "circle"),
@@ -103,7 +105,10 @@ def _marginals(view: str, figure: Figure, run: Case, calculator: Calculator) -> 
     rows = probabilities(calculator.study(run).model, calculator.marginals(run), exact)
     if exact is None or len(rows) <= MAX_BARS:
         caption = f"The first {MAX_BARS} of {len(rows):,}." if len(rows) > MAX_BARS else ""
-        return Panel(view, draw_bars(rows[:MAX_BARS], _METHODS[run["method"]]), caption)
+        bars = draw_bars(rows[:MAX_BARS], _METHODS[run["method"]])
+        if len(rows) <= _MOST_LEVEL_LABELS:
+            bars.layout.xaxis.tickangle = None
+        return Panel(view, bars, caption)
     caption = "Each dot is one probability. On the diagonal, the estimate is right."
     return Panel(view, draw_scatter(rows, _METHODS[run["method"]]), caption)
 
@@ -154,7 +159,6 @@ def _curve(view: str, figure: Figure, case: Case, calculator: Calculator) -> Pan
         look = {"line": {"color": colour, "dash": dash, "width": 2.5}, "cliponaxis": False}
         look["marker"] = {"symbol": symbol, "size": 8}
         traces.append(go.Scatter(name=plotly_text(label), y=drawn, mode="lines+markers", **look))
-    axis = plotly_text(figure.axis)
     layout = {
         "xaxis": {
             "title": {"text": KEYS[case.kind][key].label, "standoff": 10},
@@ -164,7 +168,7 @@ def _curve(view: str, figure: Figure, case: Case, calculator: Calculator) -> Pan
             "zeroline": False,
             "fixedrange": True,
         },
-        "yaxis": log_axis(axis, heights, spell_number) if figure.log else error_axis(axis, False),
+        "yaxis": _axis(plotly_text(figure.axis), heights, figure.log),
         "showlegend": True,
         "hovermode": "x unified",
         **tight_frame(),
@@ -177,6 +181,23 @@ def _curve(view: str, figure: Figure, case: Case, calculator: Calculator) -> Pan
         ]
     caption = f"Off the axis: {list_names(notes, 4)}." if notes else ""
     return Panel(view, go.Figure(traces, layout).update_traces(hovertemplate="%{y:.3g}"), caption)
+
+
+def _axis(title: str, heights: Sequence[float], logarithmic: bool) -> dict[str, Any]:
+    if not logarithmic:
+        return error_axis(title, False) | {"exponentformat": "power"}
+    axis = log_axis(title, heights)
+    low, high = axis["range"]
+    ticks = [tick for tick in axis["tickvals"] if low <= math.log10(tick) <= high]
+    ticks = ticks[:: math.ceil(len(ticks) / _MOST_TICKS) or 1]
+    return axis | {"tickvals": ticks, "ticktext": list(map(_spell_tick, ticks))}
+
+
+def _spell_tick(value: float) -> str:
+    lead, power = f"{value:.0e}".split("e")
+    if -3 <= int(power) <= 3:
+        return f"{value:g}"
+    return f"{f'{lead} × ' * (lead != '1')}10<sup>{int(power)}</sup>"
 
 
 def _estimates(view: str, figure: Figure, run: Case, calculator: Calculator) -> Panel:

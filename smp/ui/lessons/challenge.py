@@ -26,6 +26,7 @@ def show_challenge(worker: Worker, file: LessonFile, challenge: Challenge) -> No
     assert file.lesson is not None
     desk, code = current_desk(), challenge.code
     sheet, kept = desk.sheet(file.name), desk.answers(file).get(code, SKIPPED)
+    was_open = code not in desk.answers(file)
     # After an edit of the lesson, earlier scores may no longer be true.
     attempts = sheet.attempts.setdefault(challenge, [])
     with st.container(border=True, key=f"challenge-{code}", gap="xsmall"):
@@ -40,7 +41,7 @@ def show_challenge(worker: Worker, file: LessonFile, challenge: Challenge) -> No
                 )
             with st.container(horizontal=True, vertical_alignment="center"):
                 tried = st.form_submit_button("Score it", type="primary")
-                if code not in sheet.answers and st.form_submit_button("Skip", type="tertiary"):
+                if was_open and st.form_submit_button("Skip", type="tertiary"):
                     sheet.answers[code] = SKIPPED
         # A link keeps the best settings and not their score, which is worked out again.
         for wanted in [start] * (kept != SKIPPED and not attempts) + [choice] * tried:
@@ -50,6 +51,9 @@ def show_challenge(worker: Worker, file: LessonFile, challenge: Challenge) -> No
         attempts[:-_MOST_LISTED] = [one for one in attempts[:-_MOST_LISTED] if one is best]
         if best is not None:
             sheet.answers[code] = spell_choice(best.choice)
+        if was_open and code in desk.answers(file):
+            # What is above, such as the ticks of the steps, was drawn before this was known.
+            st.rerun()
         if attempts:
             with st.container(key=f"verdict-{code}", gap="xsmall"):
                 _show_attempts(challenge, attempts, best)

@@ -27,7 +27,7 @@ from smp.ui.scenes import open_scene
 from smp.ui.text import plain
 from smp.ui.viewer import show_drawing
 
-_HEIGHT = 300
+_HEIGHT, _TALLEST, _LEVEL = 300, 440, 44  # pixels; a level is one variable of an ADD
 
 # Explore's picture, without its picking.
 _picture = st.components.v2.component(
@@ -54,17 +54,17 @@ def show_figure(worker: Worker, file: LessonFile, figure: Figure) -> None:
             with st.container(horizontal=True, gap="medium", key=f"panels-{key}"):
                 for panel in drawn.panels:
                     with st.container(gap="xxsmall"):
-                        _show_panel(panel, key)
+                        _show_panel(panel, key, with_sizes=not drawn.numbers)
             _show_footer(drawn, key)
         if controls:
             keep_address(worker.visitor, key)
 
 
-def _show_panel(panel: Panel, figure_key: str) -> None:
+def _show_panel(panel: Panel, figure_key: str, with_sizes: bool) -> None:
     content, key = panel.content, f"{figure_key}-{panel.view}"
     described = panel.caption or f"A figure of the {panel.view}"
     if isinstance(content, NamedAdd):
-        _show_function(content, panel.view, f"{figure_key}-diagram")
+        _show_function(content, panel.view, f"{figure_key}-diagram", with_sizes)
     elif isinstance(content, str):
         _picture(key=key, data={"svg": content, "description": described})
     elif isinstance(content, go.Figure):
@@ -75,10 +75,12 @@ def _show_panel(panel: Panel, figure_key: str) -> None:
         st.caption(plain(panel.caption))
 
 
-def _show_function(function: NamedAdd, view: str, key: str) -> None:
+def _show_function(function: NamedAdd, view: str, key: str, with_sizes: bool) -> None:
     diagram, variables = function.diagram, function.variables
     if view == "diagram":
-        show_diagram(diagram, variables, key, "The function", _HEIGHT, describe_sizes(diagram))
+        sizes = describe_sizes(diagram) if with_sizes else ""
+        height = min(_TALLEST, max(_HEIGHT, _LEVEL * (len(variables) + 1)))
+        show_diagram(diagram, variables, key, "The function", height, sizes)
     elif view == "tables":
         show_tables(diagram, variables, f"{key}-tables", _HEIGHT, view_of(diagram, key).assignment)
     else:

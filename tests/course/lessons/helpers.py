@@ -1,0 +1,32 @@
+from pathlib import Path
+
+from smp.course.lessons.calculator import Calculator, Limits
+from smp.course.lessons.reader import parse_lesson
+from smp.course.lessons.rehearsal import rehearse
+from smp.course.lessons.studies import Shelf
+from smp.ui.limits import MEMORY_LIMIT_MB
+
+EXAMPLE = Path(__file__).with_name("frozen") / "example-1.md"
+# Five lines, so that what follows it starts on line 6.
+HEADER = "# Title\n```lesson\nversion = 1\n```\n\n"
+SHELF = Shelf()
+
+
+def calculator(seed=0, seconds=600, megabytes=MEMORY_LIMIT_MB):
+    return Calculator(seed, Limits(seconds, megabytes), SHELF)
+
+
+def lesson_of(text):
+    file = parse_lesson(text.encode(), "a.md")
+    assert file.mistakes == ()
+    return file.lesson
+
+
+def mistakes_of(text, **limits):
+    """Those of reading; or else those of computing."""
+    file = parse_lesson(text.encode(), "a.md")
+    return list(file.mistakes or rehearse(file.lesson, calculator(**limits), every_value=True))
+
+
+def block(kind, *lines):
+    return "\n".join([f"```{kind}", *lines, "```", ""])
