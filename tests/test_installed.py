@@ -60,7 +60,9 @@ def test_infer_runs_in_any_folder_and_locale(installed, tmp_path, locale):
     report = json.loads(installed.smp(*line, "--format", "json", folder=folder, **locale))
     assert report["variables"] == ["größe ε", "B"]
     assert_marginals(report["marginals"], enumerate_model(model)[0], 1e-9)
-    assert b"0.3636" in installed.smp(*line, folder=folder, **locale)
+    text = installed.smp(*line, folder=folder, **locale).decode("utf-8")
+    assert "0.3636" in text
+    assert "小" in text
     installed.assert_untouched()
 
 

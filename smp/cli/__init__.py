@@ -39,6 +39,8 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A legacy code page may lack ε, or a letter of a variable's name.
             stream.reconfigure(errors="backslashreplace")
+            if not stream.isatty():
+                stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
     try:
         commands(prog_name="smp")
     except SMPError as error:

@@ -120,7 +120,7 @@ def _write_report(saved: SavedRuns, names: Mapping[str, str]) -> None:
     ):
         path = saved.path.with_name(name)
         with writing(path):
-            path.write_text(text, encoding="utf-8")
+            path.write_text(text, encoding="utf-8", newline="\n")
 
 
 def _print_summary(saved: SavedRuns, names: Mapping[str, str]) -> None:

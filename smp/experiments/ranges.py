@@ -36,10 +36,6 @@ def parse_values(text: str, vary: str) -> tuple[Value, ...]:
     return in_order(values)
 
 
-def format_values(values: Iterable[Value]) -> str:
-    return ", ".join(map(format_power, values))
-
-
 def in_order(values: Iterable[Value]) -> tuple[Value, ...]:
     """Each value once, with `tree` or `all` last."""
     return tuple(sorted(set(values), key=lambda v: math.inf if isinstance(v, str) else v))

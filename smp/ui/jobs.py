@@ -2,12 +2,13 @@
 
 import threading
 import uuid
-from collections.abc import Callable, Hashable
-from contextlib import AbstractContextManager
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal
 
+from smp.budget import Progress
 from smp.ui.limits import WORKERS
 from smp.ui.pool.annex import Annex
 from smp.ui.pool.isolation import Isolation
@@ -74,9 +75,11 @@ class Jobs:
             jobs = self._slots.get(slot, {})
             self._slots[slot] = {key: job for key, job in jobs.items() if not job.finished}
 
-    def turn(self) -> AbstractContextManager[Callable[[], None]]:
+    @contextmanager
+    def turn(self) -> Iterator[Progress]:
         """For a short stretch of computing in the page's own script."""
-        return self.pool.turns.taking(self._owner, 0, lambda: None)
+        with self.pool.turns.taking(self._owner, 0, lambda: None) as offer:
+            yield lambda _stage, _done: offer()
 
     def keep_alive(self) -> None:
         for job in self._all():

@@ -16,7 +16,7 @@ from smp.ui.choices import from_linked_upload
 from smp.ui.scenes import Opening, abandon_opening, current_scene, current_view
 from smp.ui.state import Visitor
 from smp.ui.text import plain
-from smp.ui.waiting import made, may_be_large
+from smp.ui.waiting import read
 
 # Proxies commonly refuse an address of over 8 kB, and the app's own server one of over 64 kB.
 _LONGEST_SAFE, _LONGEST = 8000, 60_000
@@ -129,8 +129,8 @@ def ask_for_file(visitor: Visitor, opening: Opening) -> None:
         if uploads:
             files = [File(file.getvalue(), file.name) for file in uploads]
             try:
-                read = partial(from_linked_upload, files, upload, scene.evidence)
-                opening.uploaded = made(visitor, read, may_be_large(files))
+                work = partial(from_linked_upload, files, upload, scene.evidence)
+                opening.uploaded = read(visitor, work, files)
             except SMPError as error:
                 visitor.refusal = str(error)
                 visitor.revision += 1  # empties the widget, so that another file can follow

@@ -11,10 +11,10 @@ from smp.formats import Channel, File
 from smp.generators import FAMILIES, Option, Recipe, sample_models
 from smp.generators.channels import CHANNEL, FLIP_PROBABILITY, NOISE
 from smp.inference import Settings
-from smp.ui.choices import ModelChoice, from_recipe, from_sample, from_upload
+from smp.ui.choices import ModelChoice, from_sample, from_upload
 from smp.ui.state import Visitor, suggested_settings
 from smp.ui.text import plain
-from smp.ui.waiting import made, may_be_large
+from smp.ui.waiting import generated, read
 
 EXTRAS_LABEL = "Evidence and exact marginals"
 
@@ -48,15 +48,12 @@ def _ask_model(visitor: Visitor) -> None:
 
 
 def _adopt(
-    visitor: Visitor,
-    make: Callable[[], ModelChoice],
-    settings: Settings | None = None,
-    isolated: bool = False,
+    visitor: Visitor, make: Callable[[], ModelChoice], settings: Settings | None = None
 ) -> None:
     """Switch to the choice that `make` gives, or note why not; then draw the page afresh."""
     try:
-        choice = made(visitor, make, isolated)
-        with st.spinner("Reading the model…"):
+        choice = make()
+        with st.spinner("Checking the model…"):
             visitor.prepare(choice)
     except SMPError as error:
         visitor.refusal = str(error)
@@ -98,7 +95,7 @@ def _generate(visitor: Visitor) -> None:
             seed = _ask(_MODEL_SEED, name)
         submitted = st.form_submit_button("Generate model", type="primary", width="stretch")
     if submitted:
-        _adopt(visitor, lambda: from_recipe(Recipe(name, options, seed)))
+        _adopt(visitor, lambda: generated(visitor, Recipe(name, options, seed)))
     if isinstance(recipe := visitor.choice.source, Recipe) and visitor.choice.sample is None:
         with st.expander("As a command", type="compact"):
             st.code(f"{recipe.command()} -o model.uai", "text", wrap_lines=True)
@@ -131,14 +128,14 @@ def _ask(option: Option[Any], family: str) -> Any:
 
 
 def _upload(
-    visitor: Visitor, label: str, key: str, read: Callable[[bytes, str], ModelChoice]
+    visitor: Visitor, label: str, key: str, parse: Callable[[bytes, str], ModelChoice]
 ) -> None:
     # The new revision empties the widget once its file is read, so a mended file can follow.
     with st.container(key=f"upload-{key}"):
         file = st.file_uploader(label, key=f"file-{key}-{visitor.revision}")
     if file is not None:
         given = File(file.getvalue(), file.name)
-        _adopt(visitor, partial(read, *given), isolated=may_be_large([given]))
+        _adopt(visitor, lambda: read(visitor, partial(parse, *given), [given]))
 
 
 _CHANNEL_SEED = Option("seed", "Channel seed", "Fixes the word and the noise.", int, 0, 0, 2**31)
@@ -160,8 +157,8 @@ def _upload_model(visitor: Visitor) -> None:
             kind, seed, noise, flips = (_ask(option, "alist") for option in options)
     if uploads:
         files = [File(upload.getvalue(), upload.name) for upload in uploads]
-        read = partial(from_upload, files, Channel(kind, noise, flips, seed))
-        _adopt(visitor, read, isolated=may_be_large(files))
+        work = partial(from_upload, files, Channel(kind, noise, flips, seed))
+        _adopt(visitor, lambda: read(visitor, work, files))
 
 
 def _upload_extras(visitor: Visitor) -> None:

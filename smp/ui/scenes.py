@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -13,10 +12,10 @@ from smp.course.scene import SETTING_FIELDS, Scene, Upload
 from smp.errors import SMPError
 from smp.generators import Recipe
 from smp.model import Model
-from smp.ui.choices import Marginals, ModelChoice, from_recipe, from_stored
+from smp.ui.choices import Marginals, ModelChoice, from_stored
 from smp.ui.navigation import switch_page
 from smp.ui.state import Visitor
-from smp.ui.waiting import made
+from smp.ui.waiting import generated
 
 _PAGE_KEY, _OPENING_KEY = "page-view", "opening"
 
@@ -140,8 +139,7 @@ def _apply(visitor: Visitor, view: PageView, opening: Opening) -> None:
         visitor.hidden = visitor.locked = frozenset()
         visitor.openings += 1
         own = {name: getattr(scene.settings, name) for name in SETTING_FIELDS.values()}
-        with st.spinner("Making the model…"):
-            choice = _choice_of(visitor, opening, problems) or visitor.choice
+        choice = _choice_of(visitor, opening, problems) or visitor.choice
         visitor.choose(choice, replace(visitor.settings, **own))
         visitor.hidden, visitor.locked, visitor.selection = scene.hidden, scene.locked, None
     fields = Fields(scene.view)
@@ -154,7 +152,7 @@ def _choice_of(visitor: Visitor, opening: Opening, problems: list[str]) -> Model
     scene, choice = opening.scene, opening.uploaded
     try:
         if isinstance(scene.model, Recipe):
-            choice = made(visitor, partial(from_recipe, scene.model))
+            choice = generated(visitor, scene.model)
         if choice is None:
             return None
         if scene.evidence is not None:

@@ -94,8 +94,8 @@ class Visitor:
 
     def prepare(self, choice: ModelChoice) -> None:
         """Raises if its evidence is plainly impossible, or if it is beyond the limits."""
-        with self.jobs.turn() as offer:
-            problem_of(choice.model, lambda *_: offer())
+        with self.jobs.turn() as progress:
+            problem_of(choice.model, progress)
 
     def go_back(self, reason: str) -> bool:
         """Return to the model before this one, if there was one."""

@@ -1,17 +1,22 @@
 """Waiting for a job in a page's script, with a progress bar if the wait is long."""
 
+import gc
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from smp.budget import Progress
+from smp.compiled import cache_folder
 from smp.errors import ImpossibleEvidenceError
 from smp.formats import File
 from smp.formats.decoding import is_packed
+from smp.generators import FAMILIES, Recipe, sample_models
 from smp.inference import warm_up
+from smp.ui.choices import ModelChoice, from_recipe
 from smp.ui.jobs import shared_pool
 from smp.ui.pool.job import Job
 from smp.ui.pool.shared import usual_budget
@@ -33,9 +38,10 @@ def wait_until_compiled(visitor: Visitor, status: DeltaGenerator) -> None:
         return
     with status.container(border=True):
         st.subheader("Getting the engine ready", anchor=False)
+        again = "happens only once" if cache_folder() else "there is no folder to keep them in"
         st.write(
             "On its first start, SMP compiles its inner loops for this computer. "
-            "That takes up to a minute, and happens only once."
+            f"That takes up to a minute, and {again}."
         )
         _show_progress(visitor, job, st.empty())
     status.empty()
@@ -43,9 +49,15 @@ def wait_until_compiled(visitor: Visitor, status: DeltaGenerator) -> None:
 
 @st.cache_resource(max_entries=1, show_spinner=False)
 def _compilation() -> Job[None]:
+    def work(progress: Progress) -> list[None]:
+        warm_up(progress)
+        # What has been loaded by now stays, so the collector need not keep walking it.
+        gc.freeze()
+        return []
+
     for annex in shared_pool().annexes[:1]:
         annex.open()
-    return Job[None](patience=math.inf).start(lambda progress: [warm_up(progress)])  # type: ignore[func-returns-value]
+    return Job[None](patience=math.inf).start(work)
 
 
 def awaited(
@@ -63,16 +75,38 @@ def awaited(
     return job.items[0] if job.items else None
 
 
-def made(visitor: Visitor, work: Callable[[], _Value], isolated: bool = False) -> _Value:
-    """What `work` returns or raises, for work that reports no progress, such as reading a file.
+def read(visitor: Visitor, work: Callable[[], _Value], files: Sequence[File]) -> _Value:
+    return made(visitor, work, may_be_large(files), "Reading the file")
+
+
+def may_be_large(files: Sequence[File]) -> bool:
+    return any(len(file.data) > _SMALL_FILE_BYTES or is_packed(file.data) for file in files)
+
+
+def generated(visitor: Visitor, recipe: Recipe) -> ModelChoice:
+    large = not any(_is_within(recipe, sample.recipe) for sample in sample_models().values())
+    return made(visitor, partial(from_recipe, recipe), large, "Making the model")
+
+
+def _is_within(recipe: Recipe, other: Recipe) -> bool:
+    counts = [option.name for option in FAMILIES[recipe.family].options if option.kind is int]
+    return recipe.family == other.family and all(
+        int(recipe.options[name]) <= int(other.options[name]) for name in counts
+    )
+
+
+def made(
+    visitor: Visitor, work: Callable[[], _Value], isolated: bool = False, stage: str = "Reading it"
+) -> _Value:
+    """What `work` returns or raises, for work that reports no progress.
 
     `isolated` work, which must be fit to pickle, is held to the limits in a process of its own.
     """
 
     def run(progress: Progress) -> list[_Value]:
-        if not isolated:
-            return [work()]
-        return [visitor.jobs.pool.isolation.run(work, "Reading it", usual_budget(progress))]
+        progress(stage, 0.0)
+        isolation = visitor.jobs.pool.isolation
+        return [isolation.run(work, stage, usual_budget(progress)) if isolated else work()]
 
     job = visitor.jobs.ensure("making", object(), run, place="aside" if isolated else "first")
     _wait(visitor, job, st.empty())
@@ -80,10 +114,6 @@ def made(visitor: Visitor, work: Callable[[], _Value], isolated: bool = False) -
     if job.error is not None:
         raise job.error
     return job.items[0]
-
-
-def may_be_large(files: Sequence[File]) -> bool:
-    return any(len(file.data) > _SMALL_FILE_BYTES or is_packed(file.data) for file in files)
 
 
 def _wait(visitor: Visitor, job: Job[Any], place: DeltaGenerator) -> None:

@@ -1,7 +1,8 @@
 import pytest
 
+from smp.course.fields import spell
 from smp.errors import InputError
-from smp.experiments.ranges import format_values, parse_values
+from smp.experiments.ranges import parse_values
 
 
 @pytest.mark.parametrize(
@@ -18,7 +19,7 @@ from smp.experiments.ranges import format_values, parse_values
 )
 def test_values_are_read_in_order_and_read_back(vary, text, values):
     assert parse_values(text, vary) == values
-    assert parse_values(format_values(values), vary) == values
+    assert parse_values(",".join(map(spell, values)), vary) == values
 
 
 @pytest.mark.parametrize(

@@ -72,7 +72,8 @@ class Bench:
             return Outcome(
                 self.family, config, seed, seconds, drawing, refusal=reason, out_of_time=slow
             )
-        seconds = drawing + time.thread_time() - started
+        # On Windows this clock ticks every 16 ms, and zero has no place on a logarithmic axis.
+        seconds = max(drawing + time.thread_time() - started, 1e-4)
         found = error_of_values(self.problem.model, self._exact, trial.estimate)
         return Outcome(
             self.family, config, seed, seconds, drawing, found.kl, found.missed, trial.converged

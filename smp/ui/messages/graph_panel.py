@@ -23,7 +23,8 @@ def take_graph_pick(visitor: Visitor, session: Session) -> None:
         walk.pause()
         walk.inspecting, walk.entry = True, None
     elif direction := direction_with_id(pick) or st.session_state.pop(_CHOSEN_KEY, None):
-        walk.send(session.trace, *direction)
+        with visitor.jobs.turn() as progress:
+            walk.send(session.trace, direction[0], direction[1], progress)
 
 
 def show_sender(session: Session, cluster: int) -> None:

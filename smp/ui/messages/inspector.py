@@ -32,7 +32,7 @@ def show_inspector(visitor: Visitor, status: DeltaGenerator) -> None:
     st.html(Path(__file__).with_name("messages.css"))
     if not session.trace.graph.clusters:
         st.info("Every variable is observed or forced, so there are no clusters and no messages.")
-        show_picture(visitor, session.frame().marginals, None, (), None, "picture")
+        show_picture(visitor, session.trace.frame(0).marginals, None, (), None, "picture")
         return
     exact = runs.exact_job(visitor)
     runs.still_running([exact])
@@ -57,7 +57,8 @@ def _show_body(visitor: Visitor, session: Session, exact_job: Job[Estimate], tic
 
 def _show_panels(visitor: Visitor, session: Session, exact: Marginals | None) -> None:
     trace, walk = session.trace, session.walk
-    frame = session.frame()
+    with visitor.jobs.turn() as progress:
+        frame = trace.frame(walk.step, progress)
     selection = current_selection(visitor, session, frame)
 
     show_debugger(trace, walk)
@@ -99,8 +100,8 @@ def _move(visitor: Visitor, session: Session) -> None:
         if walk.playing and time.monotonic() - walk.moved_at > _TICK_SECONDS / 2:
             walk.goal = walk.position + 1
         if walk.goal is not None:
-            with visitor.jobs.turn() as offer:
-                walk.pursue(session.trace, offer=offer)
+            with visitor.jobs.turn() as progress:
+                walk.pursue(session.trace, progress=progress)
     except SMPError as error:
         walk.pause()
         walk.arrive(len(session.trace))

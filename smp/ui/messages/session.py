@@ -10,7 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 from smp.compiled import Floats
 from smp.draw.cluster_graph import draw_cluster_graph
 from smp.experiments.measures import kl_by_step
-from smp.inference.trace import Frame, Step, Trace
+from smp.inference.trace import Step, Trace
 from smp.ui.choices import Marginals
 from smp.ui.messages.colouring import Colours
 from smp.ui.messages.walk import SAMPLES, THE_END, Walk
@@ -44,9 +44,6 @@ class Session:
             graph, names = self.trace.graph, self.trace.model.names
             self._drawn = shown, draw_cluster_graph(graph, names, shown, for_sending=True)
         return self._drawn[1]
-
-    def frame(self) -> Frame:
-        return self.trace.frame(self.walk.step)
 
 
 def current_session(visitor: Visitor, status: DeltaGenerator) -> Session | None:

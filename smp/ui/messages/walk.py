@@ -2,12 +2,12 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
 from smp import clock
-from smp.budget import OutOfTimeError
+from smp.budget import OutOfTimeError, Progress
 from smp.errors import InputError
 from smp.inference.trace import Trace
 
@@ -77,12 +77,9 @@ class Walk:
         return self.position == len(trace) and trace.finished
 
     def pursue(
-        self,
-        trace: Trace,
-        seconds: float = _SLICE_SECONDS,
-        offer: Callable[[], None] = lambda: None,
+        self, trace: Trace, seconds: float = _SLICE_SECONDS, progress: Progress | None = None
     ) -> None:
-        """Move towards the goal for about `seconds`, and `offer` the turn after each step."""
+        """Move towards the goal, as far as can be computed in about `seconds`."""
         if (goal := self.goal) is None:
             return
         deadline, started, route = time.monotonic() + seconds, clock.now(), self.route
@@ -93,19 +90,16 @@ class Walk:
 
         while len(trace) < goal and can_go_on():
             if len(trace) + 1 in sent:
-                trace.send_now(len(trace), *sent[len(trace) + 1])
+                trace.send_now(len(trace), *sent[len(trace) + 1], progress)
             else:
-                trace.extend(len(trace) + 1)
-            offer()
+                trace.extend(len(trace) + 1, progress)
             if time.monotonic() > deadline:
                 break
         self.arrive(min(goal, len(trace)))
         self.spent += clock.now() - started
         if self.position < goal and can_go_on():
             if self.spent > (trace.settings.time_limit or math.inf):
-                raise OutOfTimeError(
-                    "One move took the whole time limit. You can go on from here."
-                )
+                raise OutOfTimeError("One move took the whole time limit. You can go on from here.")
             return
         self.goal, self.route, self.spent = None, None, 0.0
         if self.at_the_end(trace):
@@ -115,9 +109,11 @@ class Walk:
             if self.position < goal < THE_END:
                 raise InputError(f"The link asks for step {goal:,}, and there are {len(trace):,}.")
 
-    def send(self, trace: Trace, sender: int, receiver: int) -> None:
+    def send(
+        self, trace: Trace, sender: int, receiver: int, progress: Progress | None = None
+    ) -> None:
         self.pause()
-        trace.send_now(self.step, sender, receiver)
+        trace.send_now(self.step, sender, receiver, progress)
         self.arrive(self.step + 1)
 
 

@@ -9,9 +9,10 @@ from typing import Any, TypeVar
 import psutil
 
 from smp import clock
-from smp.budget import Budget, require_memory
+from smp.budget import Budget, OutOfMemoryError
 from smp.errors import BudgetError, SMPError
 from smp.experiments.worker import Worker, WorkerLostError
+from smp.notation import format_bytes
 from smp.ui.pool.annex import LOST
 from smp.ui.pool.job import fit_to_show
 
@@ -60,7 +61,9 @@ def _watched(work: Callable[[], Any], stage: str, budget: Budget) -> Any:
             answer = reader.submit(list, worker.run([work]))
             while wait([answer], _POLL_SECONDS).not_done:
                 budget.check(stage, 1 - budget.seconds_left / seconds)
-                require_memory(process.memory_info().rss - empty, budget.memory, stage)
+                if process.memory_info().rss - empty > budget.memory:
+                    limit = format_bytes(budget.memory)
+                    raise OutOfMemoryError(f"{stage} took more than the memory limit of {limit}.")
             return answer.result()[0]
         finally:
             worker.close()

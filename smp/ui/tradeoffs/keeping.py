@@ -20,7 +20,7 @@ from smp.ui.state import Visitor
 from smp.ui.text import plain
 from smp.ui.tradeoffs.lab import Lab, Results, Series
 from smp.ui.tradeoffs.toolbar import KNOB
-from smp.ui.waiting import made, may_be_large
+from smp.ui.waiting import read
 
 _FORMS = {"csv": "text/csv", "json": "application/json"}
 
@@ -96,7 +96,7 @@ def _open_file(visitor: Visitor, lab: Lab, key: str) -> None:
     lab.uploads += 1  # empties the widget, so that a mended file can follow
     try:
         given = File(file.getvalue(), file.name)
-        record = made(visitor, partial(parse_sweep, *given), may_be_large([given]))
+        record = read(visitor, partial(parse_sweep, *given), [given])
     except SMPError as error:
         lab.refusal = str(error)
         return

@@ -19,7 +19,6 @@ from smp.ui.choices import from_upload
 from smp.ui.hosting import Hosting
 from smp.ui.pool import shared
 from smp.ui.pool.isolation import Isolation
-from smp.ui.waiting import may_be_large
 from tests.ui.pool.chores import hoarding
 
 
@@ -30,7 +29,6 @@ def isolated(work, seconds=100, megabytes=1000):
 def test_a_packed_file_is_read_apart_and_its_faults_come_back():
     grid = ising(rows=2, columns=3)
     files = [File(gzip.compress(format_model(grid).encode()), "grid.gz")]
-    assert may_be_large(files)
     assert isolated(partial(from_upload, files, Channel())).model.cardinalities == (2,) * 6
     with pytest.raises(InputError, match=r"cut\.gz cannot be unpacked"):
         isolated(partial(from_upload, [File(files[0].data[:40], "cut.gz")], Channel()))
