@@ -102,7 +102,8 @@ def test_edits_by_keyboard_reach_a_second_tab_and_outlast_a_reload(student, visi
     own.note(5).press_sequentially("Never left")
     second.expect_notes(b, c, a, d, "Never left")
     second.page.close()
-    own.page.on("dialog", lambda dialog: dialog.accept())
+    # What is typed just before a reload has not reached the server.
+    own.note(4).fill(d := "At the last moment")
     own.page.reload()
     own.expect_notes(b, c, a, d, "Never left")
 
@@ -118,7 +119,7 @@ def test_edits_by_keyboard_reach_a_second_tab_and_outlast_a_reload(student, visi
     own.load(FROZEN)
     expect(own.part("notebook-offer")).to_contain_text("has 5 entries, and you have 5")
     own.click("Replace mine")
-    own.expect_notes(a, b, c, d, e)
+    own.expect_notes(*FROZEN_NOTES)
     own.click("Undo")
     own.expect_notes(b, c, a, d, "Never left")
 

@@ -34,6 +34,11 @@ NASTY = "'''\"\"\"\n%run x\n!ls <img src=x onerror=alert(1)> $x$ \\( {0} é"
 FUNCTIONS = "f=~A:3%0AA%26~B:7%0AA%26B:8&g=B%26C:2%0A~C:5&activity=operate&operator="
 SWEPT = "runs=2&values.i=2,tree&values.k=4,16&tab="
 LONG = "\n".join(["True : 1", *(f"x{n} : {n + 1.1}" for n in range(6))])
+LOOKUP = """
+from streamlit import session_state as state
+from smp.ui.notebook import stored_model
+state["found"] = stored_model(state["visitor"], state["digest"])
+"""
 
 
 def open_page(name, view, shelf):
@@ -167,6 +172,20 @@ def test_an_upload_is_reopened_with_its_exact_marginals(notebook):
     choice = reopen(notebook, notebook.entries[0]).session_state["visitor"].choice
     assert (choice.title, choice.exact_file, choice.model.names[0]) == ("it's.smp", "a.MAR", NASTY)
     assert choice.exact[0] == pytest.approx(enumerate_model(choice.model)[0][0])
+
+
+def test_an_upload_is_kept_unpinned_and_found_by_its_digest_alone():
+    page = upload(open_page("diagrams", "", shelf := Shelf()))
+    assert page.session_state["visitor"].jobs.latest("keep").wait(60)
+    visitor = page.run().session_state["visitor"]
+    lookup = AppTest.from_string(LOOKUP, default_timeout=60)
+    lookup.session_state["shelf"], lookup.session_state["visitor"] = shelf, visitor
+    lookup.session_state["digest"] = visitor.choice.source.digest
+    model, exact = lookup.run().session_state["found"]
+    assert (shelf.notebook.entries, model.digest) == ((), visitor.choice.model.digest)
+    assert exact[0] == pytest.approx(enumerate_model(model)[0][0])
+    lookup.session_state["digest"] = "0" * 64
+    assert lookup.run().session_state["found"] is None
 
 
 def reopen(notebook, entry):

@@ -20,6 +20,8 @@ _LONGEST_VALUE = 80
 def comparison_markup(entries: Mapping[int, Entry]) -> Element:
     """`entries` are by their numbers in the notebook."""
     root, head = new_findings(), ["", *(f"Entry {number}" for number in entries)]
+    for chart in overlaid_curves(entries):
+        add_chart(root, chart)
     if differing := differing_settings(list(entries.values())):
         rows = (
             [name, *(shorten(v, _LONGEST_VALUE) for v in row)] for name, row in differing.items()
@@ -33,8 +35,6 @@ def comparison_markup(entries: Mapping[int, Entry]) -> Element:
         columns.append({**run, **(findings.diagrams[-1].numbers if findings.diagrams else {})})
     if numbers := number_rows(columns) + _lowest_rows(list(entries.values())):
         add_table(root, "Numbers", head, numbers)
-    for chart in overlaid_curves(entries):
-        add_chart(root, chart)
     return root
 
 

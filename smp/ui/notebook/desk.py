@@ -13,6 +13,7 @@ from smp.draw.labels import shorten
 from smp.errors import SMPError
 from smp.ui.notebook.reopening import Unpacked
 from smp.ui.notebook.storage import current_shelf
+from smp.ui.notebook.typed import Typing
 from smp.ui.notebook.waiting import Task
 
 _UNDO_STEPS = 10
@@ -42,9 +43,9 @@ class Desk:
     offered: tuple[str, Notebook] | None = None  # read, and waiting to be added or to replace
     reopening: Task[Unpacked] | None = None
     uploads: int = 0
+    typing: Typing = field(default_factory=Typing)
     compared: list[str] = field(default_factory=list)
     focus: Mapping[str, Any] | None = None  # for typing.js
-    fields: dict[str, tuple[str, str]] = field(default_factory=dict)  # each one's key and text
     opened: dict[str, bool] = field(default_factory=dict)  # whether its figures start open
     drawn: dict[str, tuple[object, str]] = field(default_factory=dict)  # findings and their markup
 
@@ -55,6 +56,17 @@ class Desk:
         except SMPError as error:
             self.refusal = "Your notebook is unchanged", str(error)
         return self.refusal is None
+
+    def text_field(self, name: str, text: str, put: Callable[[Notebook, str], Notebook]) -> Any:
+        """Arguments for a text widget that shows `text`, and hands what is typed to `put`."""
+
+        def take(typed: str) -> bool:
+            notice = self.notice
+            if taken := self.change(lambda notebook: put(notebook, typed)):
+                self.notice = notice  # or the page would jump under the cursor
+            return taken
+
+        return self.typing.arguments(name, text, take)
 
     def move(self, identifier: str, by: int) -> None:
         self.change(lambda notebook: notebook.moved(identifier, by))
@@ -124,22 +136,3 @@ def current_desk() -> Desk:
 
 def count_entries(count: int) -> str:
     return f"{count} {'entry' if count == 1 else 'entries'}"
-
-
-def typed_field(desk: Desk, name: str, text: str, put: Callable[[Notebook, str], Notebook]) -> Any:
-    """Arguments for a text widget that shows `text`, and hands what is typed to `put`.
-
-    A change from elsewhere makes a new widget. Setting the old one would not do: Streamlit drops
-    that when a redraw is cut short, and a note that only looks empty would be typed over.
-    """
-    if name not in desk.fields or desk.fields[name][1] != text:
-        desk.fields[name] = f"typed-{name}-{new_id()}", text
-    key = desk.fields[name][0]
-
-    def take() -> None:
-        typed, notice = st.session_state[key], desk.notice
-        # What is refused stays in its field, to be shortened or copied.
-        if desk.change(lambda notebook: put(notebook, typed)):
-            desk.fields[name], desk.notice = (key, typed), notice
-
-    return {"value": text, "key": key, "on_change": take}

@@ -14,7 +14,7 @@ from smp.course.notebook.wording import describe_setup, origin_of
 from smp.draw.labels import counted, shorten
 from smp.draw.static.svg import markup
 from smp.errors import SMPError
-from smp.ui.notebook.desk import Desk, count_entries, current_desk, typed_field
+from smp.ui.notebook.desk import Desk, count_entries, current_desk
 from smp.ui.notebook.pinning import finish_pin
 from smp.ui.notebook.reopening import reopen, unpacking
 from smp.ui.notebook.sidebar import show_sidebar
@@ -24,31 +24,26 @@ from smp.ui.runs import SWEEP_SLOT
 from smp.ui.state import Visitor
 from smp.ui.text import plain
 
-_HERE = Path(__file__).parent
 # The figures of older entries start closed, or a long notebook would be slow to open.
 _OPEN_AT_FIRST = 6
 
 _findings = st.components.v2.component(
     "smp_findings",
-    html='<div class="place" style="--paper: var(--st-background-color); color: var(--st-text-color)"></div>',
-    css=STYLE,
+    html='<div class="place"></div>',
+    css=".place { --paper: var(--st-background-color); color: var(--st-text-color); }\n" + STYLE,
     js="export default ({ data, parentElement }) => {\n"
     '  parentElement.querySelector(".place").innerHTML = data.markup;\n};',
-)
-_typing = st.components.v2.component(
-    "smp_notebook_typing", js=(_HERE / "typing.js").read_text(encoding="utf-8")
 )
 
 
 def show_notebook(visitor: Visitor, status: DeltaGenerator) -> None:
-    st.html(_HERE / "page.css")
+    st.html(Path(__file__).with_name("page.css"))
     visitor.jobs.stop_unless(SWEEP_SLOT, None)
     desk, shelf = current_desk(), current_desk().shelf
     with status.container():
-        finish_pin(visitor)
+        if (refusal := finish_pin(visitor)) is not None:
+            desk.refusal = "Nothing was pinned, and your note is kept under Pin", refusal
         _do_what_waits(visitor, desk)
-    with st.container(key="notebook-unseen"):
-        keep_in_browser("page", hello=True, poll=keep_upload(visitor))
     with st.sidebar:
         show_sidebar(desk)
     entries = shelf.notebook.entries
@@ -63,8 +58,9 @@ def show_notebook(visitor: Visitor, status: DeltaGenerator) -> None:
         for number, entry in enumerate(entries, 1):
             _show_entry(desk, number, entry)
     desk.drawn = {entry.id: desk.drawn[entry.id] for entry in entries if entry.id in desk.drawn}
-    with st.container(key="notebook-unseen-last"):
-        _typing(key="notebook-typing", data={"focus": desk.focus, "unstored": not shelf.stored})
+    with st.container(key="notebook-unseen"):
+        keep_in_browser("page", hello=True, poll=keep_upload(visitor))
+        desk.typing.watch(shelf.stored, desk.focus)
 
 
 def _do_what_waits(visitor: Visitor, desk: Desk) -> None:
@@ -170,8 +166,8 @@ def _show_entry(desk: Desk, number: int, entry: Entry) -> None:
                 f"Title of entry {number}",
                 max_chars=LONGEST_TITLE,
                 label_visibility="collapsed",
-                **typed_field(
-                    desk, f"title-{key}", entry.title, partial(edit, "title", LONGEST_TITLE)
+                **desk.text_field(
+                    f"title-{key}", entry.title, partial(edit, "title", LONGEST_TITLE)
                 ),
             )
             with st.container(horizontal=True, gap="xsmall", width="content"):
@@ -183,7 +179,7 @@ def _show_entry(desk: Desk, number: int, entry: Entry) -> None:
             height="content",
             max_chars=LONGEST_NOTE,
             label_visibility="collapsed",
-            **typed_field(desk, f"note-{key}", entry.note, partial(edit, "note", LONGEST_NOTE)),
+            **desk.text_field(f"note-{key}", entry.note, partial(edit, "note", LONGEST_NOTE)),
         )
         expanded = desk.opened.setdefault(key, number > count - _OPEN_AT_FIRST)
         figures = st.expander(

@@ -44,8 +44,8 @@ def show_pin(visitor: Visitor) -> None:
         _show_button(visitor)
 
 
-def finish_pin(visitor: Visitor) -> None:
-    """Add the entry of a click on Pin, if there was one."""
+def finish_pin(visitor: Visitor) -> str | None:
+    """Add the entry of a click on Pin, if there was one. Returns why not, if it was refused."""
     state, shelf = _state(), current_shelf()
     try:
         if state.asked_on == (page := current_view().page):
@@ -61,6 +61,8 @@ def finish_pin(visitor: Visitor) -> None:
             st.session_state[_NOTE_KEY] = ""
     except SMPError as error:
         state.asked_on, state.work, state.refusal = None, None, str(error)
+        return state.refusal
+    return None
 
 
 @st.fragment

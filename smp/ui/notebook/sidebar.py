@@ -14,7 +14,7 @@ from smp.course.notebook.jupyter import format_jupyter
 from smp.course.notebook.report import format_report
 from smp.course.notebook.wording import UNTITLED
 from smp.formats import File
-from smp.ui.notebook.desk import Desk, typed_field
+from smp.ui.notebook.desk import Desk
 from smp.ui.notebook.waiting import Task
 from smp.ui.waiting import may_be_large
 
@@ -27,7 +27,7 @@ def show_sidebar(desk: Desk) -> None:
     st.header("Structured Message Passing", anchor=False)
     with st.container(gap="xsmall"):
         for name, hint in (("title", UNTITLED), ("author", "Your name")):
-            field = typed_field(desk, name, getattr(notebook, name), partial(_with_cover, name))
+            field = desk.text_field(name, getattr(notebook, name), partial(_with_cover, name))
             st.text_input(name.capitalize(), placeholder=hint, max_chars=LONGEST_TITLE, **field)
     with st.container(gap="xsmall"):
         st.markdown("**Hand in**")
@@ -72,7 +72,7 @@ def _download(
 
 
 def _take_file(desk: Desk, key: str) -> None:
-    if (file := st.session_state[key]) is not None:
+    if (file := st.session_state.get(key)) is not None:
         desk.uploads += 1  # empties the widget, so that another file can follow
         upload = File(file.getvalue(), file.name)
         task = Task("Reading the file", partial(parse_notebook, *upload), may_be_large([upload]))

@@ -5,6 +5,7 @@
 const BATCH = 4 * 2 ** 20; // characters in one report, beside its last record
 const LONGEST = 17 * 2 ** 20;
 const FIRST_RETRY_MS = 3000;
+const CHARACTERS_A_MS = 500; // on a slow line
 const POLL_MS = 700;
 
 const done = (request) =>
@@ -62,7 +63,10 @@ class Store {
   tabs = new BroadcastChannel("smp-notebook");
 
   constructor() {
-    this.tabs.onmessage = () => this.sync();
+    this.tabs.onmessage = ({ data }) => {
+      dispatchEvent(new CustomEvent("smp-notebook-written-elsewhere", { detail: data }));
+      this.sync();
+    };
     document.addEventListener("visibilitychange", () => this.sync());
   }
 
@@ -83,7 +87,7 @@ class Store {
       if (fresh.length) {
         await write(database, fresh);
         fresh.forEach(([, [stamp]]) => this.written.add(stamp));
-        this.tabs.postMessage(null);
+        this.tabs.postMessage(fresh.map(([key]) => key));
       }
       writes.forEach(([key, [stamp]]) => (report.written[key] = [stamp, null]));
       report.records = await differences(database, data);
@@ -103,9 +107,10 @@ class Store {
   send(report) {
     const stamps = Object.entries(report.records).map(([key, [stamp]]) => key + stamp);
     const signature = JSON.stringify({ ...report, records: stamps });
+    const size = Object.values(report.records).reduce((n, [, text]) => n + (text?.length ?? 0), 0);
     const repeated = signature === this.last.signature;
     if (!repeated || Date.now() >= this.last.until) {
-      const wait = repeated ? 2 * this.last.wait : FIRST_RETRY_MS;
+      const wait = repeated ? 2 * this.last.wait : FIRST_RETRY_MS + size / CHARACTERS_A_MS;
       this.last = { signature, wait, until: Date.now() + wait };
       this.component?.setTriggerValue("report", report);
     }

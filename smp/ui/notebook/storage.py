@@ -9,8 +9,7 @@ from smp.ui.text import plain
 
 _store = st.components.v2.component(
     "smp_notebook_store",
-    css='[class*="st-key-notebook-store-"] {\n  display: none;\n}\n'
-    ".st-key-page-tools {\n  flex-wrap: nowrap !important;\n}",
+    css=Path(__file__).with_name("storage.css").read_text(encoding="utf-8"),
     js=Path(__file__).with_name("storage.js").read_text(encoding="utf-8"),
     isolate_styles=False,
 )
@@ -31,7 +30,8 @@ def keep_in_browser(place: str, hello: bool = False, poll: bool = False) -> None
     _store(
         key=key,
         data=shelf.request() | {"hello": hello and not shelf.answered, "poll": poll},
-        on_report_change=lambda: shelf.receive(st.session_state[key].get("report")),
+        # A report can arrive after its component has left the page. It is then made again.
+        on_report_change=lambda: shelf.receive(st.session_state.get(key, {}).get("report")),
     )
 
 

@@ -1,36 +1,67 @@
-// Streamlit sends a text only once its field is left, so a reload would lose what is being typed.
-// This sends it at every pause, and moves the focus along with an entry.
+// Streamlit sends a text only once its field is left, and to a session that may be gone. So this
+// sends it at every pause, and keeps a draft in the tab until the server says that it is stored.
+// It also moves the focus along with an entry.
 
 const PAUSE_MS = 500;
-const ROUND_TRIP_MS = 1500;
+const DRAFTS = "smp-notebook-drafts";
+
+// By a field's name: its text, and the session that it was typed in.
+function changeDrafts(change) {
+  try {
+    const drafts = JSON.parse(sessionStorage.getItem(DRAFTS)) ?? {};
+    change(drafts);
+    sessionStorage.setItem(DRAFTS, JSON.stringify(drafts));
+  } catch {
+    // The page already says that this browser cannot store.
+  }
+}
 
 function watchTyping() {
-  const state = { timers: new WeakMap(), busyUntil: 0, focused: null };
+  const state = { timers: new WeakMap() };
   document.addEventListener("input", ({ target }) => {
-    if (!target.closest?.('[class*="st-key-typed-"]')) return;
+    const field = target.closest?.('[class*="st-key-typed-"]');
+    const name = field?.className.match(/st-key-typed-(\S+)-\w+/)?.[1];
+    if (!name) return;
+    changeDrafts((drafts) => (drafts[name] = { text: target.value, session: state.session }));
     const keys = { key: "Enter", code: "Enter", keyCode: 13, ctrlKey: true, bubbles: true };
     const send = () => target.dispatchEvent(new KeyboardEvent("keydown", keys));
     clearTimeout(state.timers.get(target));
     state.timers.set(target, setTimeout(send, PAUSE_MS));
-    state.busyUntil = Date.now() + PAUSE_MS + ROUND_TRIP_MS;
   });
-  addEventListener("beforeunload", (event) => {
-    if (Date.now() < state.busyUntil || state.unstored) event.preventDefault();
-  });
+  // A draft left behind must not undo another tab's later work.
+  addEventListener("smp-notebook-written-elsewhere", ({ detail: records }) =>
+    changeDrafts((drafts) => {
+      for (const name of Object.keys(drafts)) {
+        if (records.includes(name.replace(/^\w+-/, "entry:"))) delete drafts[name];
+      }
+    }),
+  );
   return state;
 }
 
-export default function ({ data }) {
+function moveFocus(keys) {
+  const buttons = keys.flatMap((key) => [
+    ...document.querySelectorAll(`.st-key-${key} button:enabled`),
+  ]);
+  buttons.find((button) => button.checkVisibility())?.focus();
+}
+
+export default function ({ data, setTriggerValue }) {
   const state = (window.smpNotebookTyping ??= watchTyping());
-  state.unstored = data.unstored;
+  const first = state.session !== data.session;
+  state.session = data.session;
+  changeDrafts((drafts) => {
+    for (const [name, text] of Object.entries(data.stored)) {
+      if (drafts[name]?.text === text) delete drafts[name];
+    }
+    const left = Object.entries(drafts).filter(([, draft]) => draft.session !== data.session);
+    if (first && left.length) {
+      setTriggerValue("drafts", Object.fromEntries(left.map(([name, { text }]) => [name, text])));
+    }
+  });
   if (data.focus && state.focused !== data.focus.turn) {
     state.focused = data.focus.turn;
     // This component is the page's last, so the buttons are in place after the next paint.
-    requestAnimationFrame(() => {
-      const buttons = data.focus.keys.flatMap((key) => [
-        ...document.querySelectorAll(`.st-key-${key} button:enabled`),
-      ]);
-      buttons.find((button) => button.checkVisibility())?.focus();
-    });
+    requestAnimationFrame(() => moveFocus(data.focus.keys));
   }
 }

@@ -33,8 +33,12 @@ def stored_model(visitor: Visitor, digest: str) -> tuple[Model, Marginals | None
     once in a run at most, and not from a callback.
     """
     shelf = current_shelf()
-    for kept in _copies(shelf, digest):
-        packed, exact = shelf.file(kept.model_file), shelf.file(kept.exact_file)
+    copies = [
+        (k, shelf.file(k.model_file), shelf.file(k.exact_file)) for k in _copies(shelf, digest)
+    ]
+    # Before the unpacking, so that the browser learns that its files have come.
+    keep_in_browser("lookup")
+    for kept, packed, exact in copies:
         if any(key and shelf.awaits(key) for key in (kept.model_file, kept.exact_file)):
             break
         if packed is not None:
@@ -42,7 +46,6 @@ def stored_model(visitor: Visitor, digest: str) -> tuple[Model, Marginals | None
             work = partial(unpack_upload, upload, packed, dict(kept.evidence), exact)
             with suppress(SMPError):
                 return made(visitor, work, any(map(is_large, filter(None, (packed, exact)))))
-    keep_in_browser("lookup")
     return None
 
 
