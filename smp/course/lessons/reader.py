@@ -20,6 +20,7 @@ from smp.representations.add.syntax import PlacedError
 VERSION = 1
 MOST_BYTES = 100_000
 _MOST_PIECES, _MOST_STEPS, _MOST_STEP_FIGURES = 300, 20, 6
+_LONGEST_PASSAGE = 10_000
 _BLOCKS = ("lesson", RUN, FUNCTION, "figure", "question", "challenge", "text")
 
 
@@ -114,6 +115,7 @@ class _Reader:
             if len(self.steps) == _MOST_STEPS + 2:
                 raise InputError(f"A lesson may have {_MOST_STEPS} steps at most.")
         elif piece.kind == "prose":
+            text_of(piece.text, "A passage between two blocks or steps", _LONGEST_PASSAGE)
             prose = parse_prose(piece.text, piece.place, self.cases, self.mistakes)
             check_work(term.case_for(None) for term in prose.terms)
             self.add(prose)

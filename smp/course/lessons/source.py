@@ -14,7 +14,7 @@ from smp.errors import InputError, SMPError
 _Value = TypeVar("_Value")
 
 _FENCE = re.compile(r" {0,3}(`{3,}|~{3,})(.*)")
-_HEADING = re.compile(r" {0,3}(#{1,2})[ \t](.*)")
+_HEADING = re.compile(r" {0,3}(#{1,2})[ \t\u00a0](.*)")
 _TOML_PLACE = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)")
 _LONGEST_CAUSE = 400
 

@@ -152,7 +152,7 @@ def _curve(view: str, figure: Figure, case: Case, calculator: Calculator) -> Pan
         ]
         heights += [y for y in drawn if y is not None]
         notes += [
-            f"{label} is {spell_number(y)} at {name_setting(key, value)}"
+            f"{spell_number(y)} at {name_setting(key, value)} ({label})"
             for value, y, kept in zip(values, found, drawn, strict=True)
             if kept is None
         ]
@@ -179,7 +179,7 @@ def _curve(view: str, figure: Figure, case: Case, calculator: Calculator) -> Pan
         layout["shapes"] = [
             {"type": "line", "x0": now, "x1": now, "y0": 0, "y1": 1, "yref": "paper", "line": grey}
         ]
-    caption = f"Off the axis: {list_names(notes, 4)}." if notes else ""
+    caption = f"Beyond this axis: {list_names(notes, 4)}." if notes else ""
     return Panel(view, go.Figure(traces, layout).update_traces(hovertemplate="%{y:.3g}"), caption)
 
 

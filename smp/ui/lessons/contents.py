@@ -38,8 +38,15 @@ def show_list(catalogue: Catalogue, desk: Desk) -> None:
 
 def _show_entry(desk: Desk, label: str, icon: str, name: str | None, key: str) -> None:
     with st.container(key=f"entry-{'open-' * (desk.lesson == name)}{key}"):
-        more = {"icon": icon, "type": "tertiary", "width": "stretch"}
-        st.button(label, f"go-{key}", on_click=desk.go, args=(name,), **more)  # type: ignore[arg-type]
+        st.button(
+            label,
+            f"go-{key}",
+            on_click=desk.go,
+            args=(name,),
+            icon=icon,
+            type="tertiary",
+            width="stretch",
+        )
 
 
 def _icon(desk: Desk, file: LessonFile) -> str:

@@ -2,8 +2,12 @@
 
 export default function ({ parentElement, data }) {
   const frame = parentElement.querySelector(".picture");
-  if (frame.drawn !== data.svg) frame.innerHTML = frame.drawn = data.svg;
   frame.setAttribute("aria-label", data.description);
-  frame.firstElementChild.style.marginInline = "auto";
+  if (frame.drawn === data.svg) return;
+  frame.innerHTML = frame.drawn = data.svg;
+  // Nothing here has to be hit with a finger, so it may shrink further before it scrolls.
+  const { style } = frame.firstElementChild;
+  style.minWidth = `${0.8 * parseFloat(style.minWidth)}px`;
+  style.marginInline = "auto";
   frame.querySelectorAll(".pickable").forEach((item) => item.classList.remove("pickable"));
 }

@@ -52,8 +52,14 @@ def _ask(file: LessonFile, question: Question) -> None:
     with st.form(f"{key}-form", border=False):
         if question.number is None:
             labels = [plain(label) for label, _ in question.options]
-            look = {"format_func": labels.__getitem__, "label_visibility": "collapsed"}
-            st.radio("Your prediction", range(len(labels)), None, key=key, **look)  # type: ignore[call-overload]
+            st.radio(
+                "Your prediction",
+                range(len(labels)),
+                None,
+                labels.__getitem__,
+                key,
+                label_visibility="collapsed",
+            )
         else:
             label = f"Your prediction. {describe_margin(question)}"
             st.text_input(label, max_chars=40, key=key, placeholder="A number", autocomplete="off")
@@ -69,6 +75,8 @@ def _show_verdict(question: Question, solution: Solution, answer: str) -> None:
         detail = f"The engine gives **{spell_number(solution.values[0])}**."
         if answer != SKIPPED:
             detail = f"You said {spell_number(read_guess(answer))}. {detail}"
+            if question.within or question.factor:
+                detail += f" {describe_margin(question)}"
     else:
         lines = []
         for index, (label, _) in enumerate(question.options):

@@ -62,8 +62,12 @@ def show_summary(visitor: Visitor, catalogue: Catalogue, file: LessonFile) -> No
     with st.container(horizontal=True, vertical_alignment="center"):
         if following := catalogue.after(file):
             label = plain(f"Next lesson: {title_of(following)}")
-            kind = "secondary" if left else "primary"
-            st.button(label, on_click=desk.go, args=(following.name,), type=kind)  # type: ignore[arg-type]
+            st.button(
+                label,
+                on_click=desk.go,
+                args=(following.name,),
+                type="secondary" if left else "primary",
+            )
         st.button("All lessons", "summary-all", on_click=desk.go, args=(None,))
         with st.popover("Start again", type="tertiary", key=f"again-{desk.revision}"):
             st.write("This forgets your answers in this lesson.")

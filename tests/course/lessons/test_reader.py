@@ -158,7 +158,8 @@ MISTAKES = [
     ("Text\n[go](javascript:alert(1))", "[go]", "must begin with https"),
     ("Text\n[go]: javascript:alert(1)", "[go]", "not by reference"),
     ("Text\nIt costs $5", "costs", "never closed"),
-    ("Text\n# Again", "Again", "one title"),
+    ("Long " * 2001, "Long", "10,000 characters"),
+    ("Text\n#\u00a0Again", "Again", "one title"),
 ]
 
 
