@@ -60,6 +60,7 @@ def test_work_is_pinned_on_every_page_reloaded_saved_and_handed_in(student, tmp_
     # The click both ends the typing and asks for the file.
     own.page.get_by_role("textbox", name="Author").fill("Zoë")
     saved = own.download("Save notebook")
+    assert json.loads(saved)["author"] == "Zoë"
     (report := tmp_path / "report.html").write_bytes(own.download("Export report"))
     assert "smp.replay(" in own.download("Export for Jupyter").decode()
 

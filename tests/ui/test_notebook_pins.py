@@ -77,6 +77,10 @@ def upload(page):
     return page.run()
 
 
+def no_answer(*_):
+    raise smp.BudgetError("Too costly.")
+
+
 def quick_paper(family, figure, progress):
     """The first of its runs."""
     for number, outcome in enumerate(classroom.classroom_runs(family, figure, progress)):
@@ -108,6 +112,9 @@ def pin_everything():
         pin_on("diagrams", FUNCTIONS.replace("~C:5", "~C:5%0A~B:3") + operator)
     for tab in ("curve&sweep=k", "curve&show=split", "heat", "cost"):
         pin_on("tradeoffs", SWEPT + tab)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("smp.ui.runs.estimate", no_answer)
+        pin_on("tradeoffs", f"{SWEPT}curve")
     pin_on("tradeoffs", "tab=tune&tuned=true")
     pin_on("tradeoffs", "tab=paper&figure=ising-2")
     return replace(shelf.notebook, title=NASTY, author=NASTY)
@@ -175,7 +182,7 @@ def test_an_upload_is_reopened_with_its_exact_marginals(notebook):
 
 
 def test_an_upload_is_kept_unpinned_and_found_by_its_digest_alone():
-    page = upload(open_page("diagrams", "", shelf := Shelf()))
+    page = upload(open_page("diagrams", "f=A:2&g=B:3", shelf := Shelf()))
     assert page.session_state["visitor"].jobs.latest("keep").wait(60)
     visitor = page.run().session_state["visitor"]
     lookup = AppTest.from_string(LOOKUP, default_timeout=60)

@@ -94,7 +94,7 @@ def format_notebook(notebook: Notebook) -> str:
         "author": notebook.author,
     }
     entries = ",\n".join(entry.json for entry in notebook.entries)
-    files = ",\n".join(f'"{key}":"{packed}"' for key, packed in notebook.files.items())
+    files = ",\n".join(f'"{key}":"{packed}"' for key, packed in sorted(notebook.files.items()))
     return f'{as_json(head)[:-1]},\n"entries":[\n{entries}\n],\n"files":{{\n{files}\n}}}}\n'
 
 

@@ -4,6 +4,7 @@ notebook's file format, which docs/notebook.md describes."""
 import re
 import secrets
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import cached_property
@@ -32,7 +33,7 @@ Quantity = Literal[
     "mse", "bias2", "variance", "unconverged", "bytes", "mean",
     "nodes", "log10_total", "log10_largest",
 ]  # fmt: skip
-Numbers = Mapping[Quantity, int | float]
+Numbers = Mapping[Quantity, float | int]
 SettingName = Literal[
     "method", "representation", "i_bound", "k", "epsilon", "sampler", "update", "iterations",
     "tolerance", "damping", "seed",
@@ -134,6 +135,13 @@ class Findings:
                 raise InputError(f"Nothing in it could have made its {diagram.role} diagram.")
 
 
+def _in_utc(text: str) -> datetime:
+    with suppress(ValueError, OverflowError):
+        if (time := datetime.fromisoformat(text)).tzinfo is not None:
+            return time.astimezone(UTC)
+    raise InputError("Its time must have a zone, as in 2030-01-31T09:30:00+00:00.")
+
+
 def new_id() -> str:
     return secrets.token_hex(6)
 
@@ -158,8 +166,7 @@ class Entry:
             raise InputError("Its id must be 12 hexadecimal digits.")
         if not all(re.fullmatch("([0-9a-f]{64})?", key) for key in self.file_keys):
             raise InputError("A file's key must be 64 hexadecimal digits.")
-        if self.time.tzinfo is not UTC:
-            raise InputError("Its time must be in UTC.")
+        _in_utc(self.pinned)
         findings = self.findings
         if self.scene.model is None and (findings.runs or findings.series):
             raise InputError("It has runs, but no model.")
@@ -176,10 +183,7 @@ class Entry:
 
     @property
     def time(self) -> datetime:
-        try:
-            return datetime.fromisoformat(self.pinned)
-        except ValueError:
-            raise InputError("Its time must be like 2030-01-31T09:30:00+00:00.") from None
+        return _in_utc(self.pinned)
 
     @property
     def file_keys(self) -> set[str]:

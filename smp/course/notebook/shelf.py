@@ -102,6 +102,7 @@ class Shelf:
             "session": self._session,
             "failed": self.failure is not None,
             "have": self._stamps,
+            "unwritten": list(self._writes),
             "want": sorted(_FILE + key for key in wanted if self.awaits(key)),
             # Or a large model that does not fit would be sent again at every redraw.
             "writes": self._writes if self.failure is None else {},

@@ -34,6 +34,14 @@ class Removal:
 
 
 @dataclass
+class Download:
+    name: str
+    writing: Task[str]
+    text: str | None = None
+    turn: str = field(default_factory=new_id)
+
+
+@dataclass
 class Desk:
     shelf: Shelf
     removals: list[Removal] = field(default_factory=list)
@@ -42,6 +50,7 @@ class Desk:
     reading: tuple[str, Task[Notebook]] | None = None  # a file, by its name
     offered: tuple[str, Notebook] | None = None  # read, and waiting to be added or to replace
     reopening: Task[Unpacked] | None = None
+    download: Download | None = None  # until the browser has it
     uploads: int = 0
     typing: Typing = field(default_factory=Typing)
     compared: list[str] = field(default_factory=list)

@@ -17,7 +17,7 @@ from smp.errors import SMPError
 from smp.ui.notebook.desk import Desk, count_entries, current_desk
 from smp.ui.notebook.pinning import finish_pin
 from smp.ui.notebook.reopening import reopen, unpacking
-from smp.ui.notebook.sidebar import show_sidebar
+from smp.ui.notebook.sidebar import save_what_was_asked, show_sidebar
 from smp.ui.notebook.storage import keep_in_browser, show_storage_failure
 from smp.ui.notebook.uploads import keep_upload
 from smp.ui.runs import SWEEP_SLOT
@@ -61,6 +61,7 @@ def show_notebook(visitor: Visitor, status: DeltaGenerator) -> None:
     with st.container(key="notebook-unseen"):
         keep_in_browser("page", hello=True, poll=keep_upload(visitor))
         desk.typing.watch(shelf.stored, desk.focus)
+        save_what_was_asked(visitor, desk)
 
 
 def _do_what_waits(visitor: Visitor, desk: Desk) -> None:

@@ -1,10 +1,10 @@
 """The Notebook page's sidebar: the cover, the file, and the exports."""
 
 import re
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import streamlit as st
 
@@ -13,13 +13,18 @@ from smp.course.notebook.entries import LONGEST_TITLE
 from smp.course.notebook.jupyter import format_jupyter
 from smp.course.notebook.report import format_report
 from smp.course.notebook.wording import UNTITLED
+from smp.errors import SMPError
 from smp.formats import File
-from smp.ui.notebook.desk import Desk
+from smp.ui.notebook.desk import Desk, Download
 from smp.ui.notebook.waiting import Task
+from smp.ui.state import Visitor
 from smp.ui.waiting import may_be_large
 
-# The click on a download also ends the typing of a note, which must get there first.
-_SETTLING_SECONDS = 0.4
+_SAVER_KEY = "notebook-saver"
+
+_saver = st.components.v2.component(
+    "smp_notebook_saver", js=Path(__file__).with_name("saving.js").read_text(encoding="utf-8")
+)
 
 
 def show_sidebar(desk: Desk) -> None:
@@ -31,12 +36,12 @@ def show_sidebar(desk: Desk) -> None:
             st.text_input(name.capitalize(), placeholder=hint, max_chars=LONGEST_TITLE, **field)
     with st.container(gap="xsmall"):
         st.markdown("**Hand in**")
-        _download(desk, "Export report", ".html", "text/html", format_report)
-        _download(desk, "Export for Jupyter", ".ipynb", "application/x-ipynb+json", format_jupyter)
+        _download(desk, "Export report", ".html", format_report)
+        _download(desk, "Export for Jupyter", ".ipynb", format_jupyter)
         st.caption("The report opens offline. In Jupyter, the numbers are computed again.")
     with st.container(gap="xsmall", key="notebook-file"):
         st.markdown("**Keep**")
-        _download(desk, "Save notebook", ".smp-notebook.json", "application/json", format_notebook)
+        _download(desk, "Save notebook", ".smp-notebook.json", format_notebook)
         key = f"notebook-file-{desk.uploads}"
         st.file_uploader("Load a saved notebook", key=key, on_change=_take_file, args=(desk, key))
 
@@ -45,30 +50,39 @@ def _with_cover(name: str, notebook: Notebook, text: str) -> Notebook:
     return replace(notebook, **{name: text[:LONGEST_TITLE]})  # type: ignore[arg-type]
 
 
-def _download(
-    desk: Desk, label: str, suffix: str, mime: str, write: Callable[[Notebook], str]
-) -> None:
-    shelf = desk.shelf
+def save_what_was_asked(visitor: Visitor, desk: Desk) -> None:
+    """Streamlit's own button could miss a note that the same click ends, or lose the click."""
+    if (download := desk.download) is None:
+        return
+    if download.text is None:
+        try:
+            download.text = download.writing.outcome(visitor)
+        except SMPError as error:
+            desk.download, desk.refusal = None, ("The file could not be written", str(error))
+            st.rerun()
 
-    def content() -> str:
-        time.sleep(_SETTLING_SECONDS)
-        return write(shelf.notebook)
+    def let_go() -> None:
+        saved = st.session_state.get(_SAVER_KEY, {}).get("saved")
+        if desk.download is not None and saved == desk.download.turn:
+            desk.download = None
 
-    notebook = shelf.notebook
-    words = re.findall(r"[^\W_]+", f"{notebook.title or UNTITLED} {notebook.author}".lower())
+    data = {"turn": download.turn, "name": download.name, "text": download.text}
+    _saver(key=_SAVER_KEY, data=data, on_saved_change=let_go)
+
+
+def _download(desk: Desk, label: str, suffix: str, write: Callable[[Notebook], str]) -> None:
+    shelf, notebook = desk.shelf, desk.shelf.notebook
     # A file written before the browser has sent its models would lack them.
     arriving = any(key not in notebook.files and shelf.awaits(key) for key in notebook.file_keys)
-    st.download_button(
-        label,
-        content,
-        f"{'-'.join(words)[:60] or 'notebook'}{suffix}",
-        mime,
-        key=f"download-{suffix.rpartition('.')[2]}",
-        on_click="ignore",
-        icon=":material/download:",
-        disabled=arriving or not notebook.entries,
-        width="stretch",
-    )
+    off = arriving or not notebook.entries
+
+    def ask() -> None:
+        notebook = shelf.notebook
+        words = re.findall(r"[^\W_]+", f"{notebook.title or UNTITLED} {notebook.author}".lower())
+        name = f"{'-'.join(words)[:60] or 'notebook'}{suffix}"
+        desk.download = Download(name, Task("Writing the file", lambda: write(shelf.notebook)))
+
+    st.button(label, icon=":material/download:", on_click=ask, disabled=off, width="stretch")
 
 
 def _take_file(desk: Desk, key: str) -> None:

@@ -35,7 +35,7 @@ async function write(database, writes) {
   await done(transaction);
 }
 
-async function differences(database, { have, want, writes }) {
+async function differences(database, { have, want, unwritten }) {
   const transaction = database.transaction(["stamps", "texts"]);
   const index = transaction.objectStore("stamps");
   const [keys, values] = await Promise.all([done(index.getAllKeys()), done(index.getAll())]);
@@ -45,7 +45,7 @@ async function differences(database, { have, want, writes }) {
   let size = 0;
   for (const key of new Set([...unasked, ...Object.keys(have), ...want])) {
     const stamp = stamps.get(key) ?? null;
-    if (stamp === have[key] || key in writes) continue;
+    if (stamp === have[key] || unwritten.includes(key)) continue;
     const text = await done(transaction.objectStore("texts").get(key));
     if (text === undefined && !(key in have) && !want.includes(key)) continue;
     const sound = typeof text === "string" && text.length <= LONGEST;

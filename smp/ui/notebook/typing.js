@@ -46,7 +46,7 @@ function moveFocus(keys) {
   buttons.find((button) => button.checkVisibility())?.focus();
 }
 
-export default function ({ data, setTriggerValue }) {
+export default function ({ data, setStateValue }) {
   const state = (window.smpNotebookTyping ??= watchTyping());
   const first = state.session !== data.session;
   state.session = data.session;
@@ -56,7 +56,9 @@ export default function ({ data, setTriggerValue }) {
     }
     const left = Object.entries(drafts).filter(([, draft]) => draft.session !== data.session);
     if (first && left.length) {
-      setTriggerValue("drafts", Object.fromEntries(left.map(([name, { text }]) => [name, text])));
+      // As state, which no redraw can lose. The session makes it new, so that it is noticed.
+      const texts = Object.fromEntries(left.map(([name, { text }]) => [name, text]));
+      setStateValue("drafts", { ...texts, session: data.session });
     }
   });
   if (data.focus && state.focused !== data.focus.turn) {

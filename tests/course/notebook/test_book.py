@@ -75,7 +75,7 @@ def test_any_note_is_saved_so_that_it_loads(notebook):
         ('"head":1,', '"head":999,', "no diagram that can be drawn"),
         ('"role":"result"', '"role":"belief"', "could have made its belief"),
         ('{"id":"', '{"id":"<', "12 hexadecimal digits"),
-        ("+00:00", "", "must be in UTC"),
+        ("+00:00", "", "must have a zone"),
         ('"H4sI', '"H4sJ', "does not match its key"),
         ('"Week 7"', f'"{"x" * 201}"', "title has 201 characters"),
         ('"entries":[', '"entries":[' + "0," * 200, "has 205 items, and may have 200"),
