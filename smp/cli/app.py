@@ -39,9 +39,9 @@ def app_command(
     variables = hosting.as_environment()
     if lessons is not None:
         # Imported late, since it brings the figures, which the other commands do without.
-        from smp.course.lessons import check_folder
+        from smp.course.lessons import FOLDER_VARIABLE, check_folder
 
         for mistake in check_folder(lessons):
             print(f"Warning: {mistake}", file=sys.stderr)
-        variables["SMP_LESSONS"] = str(lessons.resolve())
+        variables[FOLDER_VARIABLE] = str(lessons.resolve())
     launch(port, address, variables)

@@ -3,8 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from smp.budget import UNWATCHED, Budget, require_graph_memory
+from smp.compiled import Ints
+from smp.model.packed import compressed
 from smp.model.simplify import Simplified
 
 Scope = tuple[int, ...]
@@ -12,6 +15,22 @@ Scope = tuple[int, ...]
 _STAGE = "Building the join graph"
 # While a graph is built, a variable of a mini-bucket is in about three Python sets.
 _BYTES_A_MEMBER = 130
+
+
+class FlatGraph(NamedTuple):
+    """For compiled loops: lists laid end to end, each behind where its parts start."""
+
+    scope_start: Ints
+    scopes: Ints
+    factor_start: Ints
+    factors: Ints
+    resident_start: Ints
+    residents: Ints
+    separator_start: Ints  # by edge
+    separators: Ints
+    # By cluster, the message to each neighbour. Edge e carries 2e forwards and 2e + 1 back.
+    port_start: Ints
+    port_message: Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +67,20 @@ class JoinGraph:
         return tuple(
             tuple(v for v in scope if self.home[v] == cluster)
             for cluster, scope in enumerate(self.clusters)
+        )
+
+    @cached_property
+    def flat(self) -> FlatGraph:
+        ports = [
+            [2 * edge + (neighbour < cluster) for neighbour, edge in neighbours.items()]
+            for cluster, neighbours in enumerate(self.neighbours)
+        ]
+        return FlatGraph(
+            *compressed(self.clusters),
+            *compressed(self.factors),
+            *compressed(self.residents),
+            *compressed([separator for _, _, separator in self.edges]),
+            *compressed(ports),
         )
 
     @cached_property

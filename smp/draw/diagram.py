@@ -193,13 +193,13 @@ def _add_leaves(
     log_values = {leaf: diagram.log_value(leaf) for leaf in leaves}
     possible = [value for value in log_values.values() if value > -math.inf]
     low, high = min(possible, default=0.0), max(possible, default=0.0)
-    digits = _digits_to_tell_apart(list(set(possible)))
+    digits = digits_to_tell_apart(list(set(possible)))
     for leaf in some:
         log_value = log_values[leaf]
         if log_value == -math.inf:
             paint = {"class": "zero"}
         else:
-            paint = _leaf_paint((log_value - low) / (high - low) if high > low else 1.0)
+            paint = leaf_paint((log_value - low) / (high - low) if high > low else 1.0)
         paint["class"] += classes
         row.node(
             str(leaf),
@@ -212,7 +212,7 @@ def _add_leaves(
         )
 
 
-def _digits_to_tell_apart(log_values: Sequence[float]) -> int:
+def digits_to_tell_apart(log_values: Sequence[float]) -> int:
     """Two leaves with one label would look like a diagram that is not reduced."""
     for digits in range(2, _MOST_DIGITS):
         if len({format_log_value(value, digits) for value in log_values}) == len(log_values):
@@ -220,7 +220,7 @@ def _digits_to_tell_apart(log_values: Sequence[float]) -> int:
     return _MOST_DIGITS
 
 
-def _leaf_paint(share: float) -> dict[str, str]:
+def leaf_paint(share: float) -> dict[str, str]:
     fill, text = _LEAF_COLOURS[round(share * (len(_LEAF_COLOURS) - 1))]
     return {"class": "leaf", "style": "filled", "fillcolor": fill, "fontcolor": text}
 

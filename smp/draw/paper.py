@@ -17,7 +17,7 @@ from smp.experiments.paper.measuring import Outcome
 AXIS_NAMES = {"k": "k", "epsilon": "ε", "i": "the i-bound", "time": "time"}
 _AXIS_TITLES = AXIS_TITLES | {"time": "CPU seconds"}
 # A name, a colour, a dash, and a marker with its size. Rings leave the dots under them in view.
-_STYLES = {
+STYLES = {
     "ijgp": ("IJGP", palette.GREEN, "dash", "square", 6),
     "samples": ("Samples alone", palette.GREY, "dot", "x", 6),
     "sparse": ("SMP sparse", palette.BLUE, "solid", "circle", 7),
@@ -34,7 +34,7 @@ def draw_panel(panel: Panel) -> go.Figure:
     timed = panel.axis == "time"
     places = [] if timed else list(panel.design.along(panel.figure))
     traces = []
-    for method, (name, colour, dash, symbol, size) in _STYLES.items():
+    for method, (name, colour, dash, symbol, size) in STYLES.items():
         if not (spots := panel.curves.get(method)):
             continue
         xs = [max(spot.x, _LEAST_SECONDS) if timed else places.index(spot.x) for spot in spots]
@@ -169,7 +169,7 @@ def _above(spot: Spot, other: Spot) -> bool:
 
 def _describe_times(panel: Panel) -> str:
     ends = sorted(
-        (spots[-1].kl, spots[-1].x, _STYLES[method][0]) for method, spots in panel.curves.items()
+        (spots[-1].kl, spots[-1].x, STYLES[method][0]) for method, spots in panel.curves.items()
     )
     if not ends:
         return "No run has finished."
@@ -194,7 +194,7 @@ def describe_runs(panel: Panel, outcomes: Sequence[Outcome]) -> str:
     if missed := sum(run.missed > 0 for run in finished):
         sentences.append(f"{counted(missed, 'run')} missed a possible value.")
     if refused := [run for run in own if run.refusal and not run.out_of_time]:
-        first = f"{_STYLES[refused[0].config.method][0]} at {describe_config(refused[0].config)}"
+        first = f"{STYLES[refused[0].config.method][0]} at {describe_config(refused[0].config)}"
         count = counted(len({run.config for run in refused}), "point")
         sentences.append(f"{count} could not run. {first}: {refused[0].refusal}")
     if any(spot.kl < _LEAST_KL for spots in panel.curves.values() for spot in spots):

@@ -27,7 +27,7 @@ class Error:
 
 def unobserved_values(model: Model, marginals: Marginals) -> Floats:
     """The probability of each value of each unobserved variable, end to end."""
-    if [np.shape(marginal) for marginal in marginals] != [(n,) for n in model.cardinalities]:
+    if list(map(np.shape, marginals)) != [(n,) for n in model.cardinalities]:
         raise InputError("Marginals need one probability for each state of each variable.")
     values = np.concatenate([np.empty(0), *(np.asarray(marginals[v]) for v in model.unobserved)])
     if not np.all((values >= 0) & (values < np.inf)):

@@ -21,6 +21,7 @@ from smp.clusters import JoinGraph
 from smp.compiled import Floats
 from smp.inference.passing import Rule, Size, require_possible
 from smp.model import Factor, TableFactor
+from smp.model.packed import offsets
 from smp.model.simplify import Simplified
 from smp.representations import Function, table_size
 from smp.representations.logspace import least_finite
@@ -216,6 +217,6 @@ class OperatorGraph:
 
 def _floored(message: Function, log_floor: float) -> Function:
     values = message.log_values
-    if least_finite(values) >= log_floor:
+    if least_finite(values, offsets([len(values)]))[0] >= log_floor:
         return message
     return message.with_values(np.where(values > -math.inf, np.maximum(values, log_floor), values))

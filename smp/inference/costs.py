@@ -52,6 +52,16 @@ def foreseen_bytes(
     return sample_bytes(model, k) + held
 
 
+def surely_fits(problem: Problem, settings: Settings, budget: Budget) -> bool:
+    """Whether sparse tables would fit even with k rows each, which is quick to tell."""
+    if settings.representation != "sparse" or isinstance(k := settings.k, str):
+        return False
+    graph = problem.graph(settings.i_bound, budget)
+    degrees = list(map(len, graph.neighbours))
+    held = wiring_bytes([k] * len(degrees), degrees, k * len(graph.edges))
+    return sample_bytes(problem.simplified, k) + held <= budget.memory
+
+
 def _graph_bytes(
     model: Simplified, graph: JoinGraph, representation: str, rows: _RowCount, budget: Budget
 ) -> int:

@@ -20,9 +20,10 @@ from smp.inference.message_kernels import (
 )
 from smp.inference.passing import Rule, Size, require_possible
 from smp.inference.row_sources import row_source
+from smp.inference.small_runs import SmallRun, is_small
 from smp.model.packed import offsets
 from smp.representations import Function, Table
-from smp.representations.logspace import least_finite, log_sum, log_sum_groups
+from smp.representations.logspace import add_to_runs, least_finite, log_sum, log_sum_groups
 from smp.representations.rows import Rows
 
 # Rows visited between two looks at the clock: a few hundredths of a second.
@@ -40,8 +41,9 @@ def wiring_bytes(cluster_rows: Sequence[int], degrees: Sequence[int], edge_rows:
 class IndexedGraph:
     def __init__(self, start: Initialiser, rule: Rule) -> None:
         self._start, self._graph, self._rule = start, start.graph, rule
-        self._source = row_source(start)
-        self._wiring = self._wire_up(start.budget)
+        self._small = small = SmallRun(start) if is_small(start) else None
+        self._source = small.rows if small else row_source(start)
+        self._wiring = small.wiring if small else self._wire_up(start.budget)
         calls = self._wiring.row_start[:-1] // _ROWS_A_CALL
         self._runs = np.split(np.arange(len(calls)), np.flatnonzero(np.diff(calls)) + 1)
         # While the values are plain: each potential's log scale, and `least` for the kernel.
@@ -59,15 +61,13 @@ class IndexedGraph:
             or max(map(len, self._graph.neighbours)) > _MOST_PLAIN_NEIGHBOURS
         ):
             return
-
-        potentials = np.split(wiring.potentials, wiring.row_start[1:-1])
-        messages = np.split(wiring.messages, wiring.message_start[1:-1])
-        scales = np.array([require_possible(logs.max()) for logs in potentials])
-        least = np.array([least_finite(logs) for logs in messages + potentials])
-        least[len(messages) :] -= scales
+        scales = np.maximum.reduceat(wiring.potentials, wiring.row_start[:-1])
+        require_possible(scales.min())
+        least_sent = least_finite(wiring.messages, wiring.message_start)
+        least = np.append(least_sent, least_finite(wiring.potentials, wiring.row_start) - scales)
         if least.min() >= LEAST_PLAIN_LOG:
-            for logs, scale in zip(potentials, scales, strict=True):
-                np.exp(logs - scale, out=logs)
+            add_to_runs(wiring.potentials, wiring.row_start, -scales)
+            np.exp(wiring.potentials, out=wiring.potentials)
             np.exp(wiring.messages, out=wiring.messages)
             self._plain = scales, least
 
@@ -80,10 +80,7 @@ class IndexedGraph:
             with np.errstate(divide="ignore"):
                 np.log(wiring.messages, out=wiring.messages)
                 np.log(wiring.potentials, out=wiring.potentials)
-            for logs, scale in zip(
-                np.split(wiring.potentials, wiring.row_start[1:-1]), scales, strict=True
-            ):
-                logs += scale
+            add_to_runs(wiring.potentials, wiring.row_start, scales)
         return wiring
 
     def _wire_up(self, budget: Budget) -> Wiring:
@@ -96,12 +93,7 @@ class IndexedGraph:
         for cluster in budget.paced("Building the clusters", range(len(sizes))):
             first_row, end = row_start[cluster : cluster + 2]
             potentials[first_row:end] = self._source.log_values(cluster)
-        port_message = [
-            2 * edge + (neighbour < cluster)
-            for cluster, neighbours in enumerate(graph.neighbours)
-            for neighbour, edge in neighbours.items()
-        ]
-        port_of = {message: port for port, message in enumerate(port_message)}
+        port_of = {message: port for port, message in enumerate(graph.flat.port_message.tolist())}
         index_start = offsets(np.repeat(np.array(sizes, np.int64), degrees))
         index = np.empty(index_start[-1], np.int32)
         first_messages = []
@@ -115,8 +107,8 @@ class IndexedGraph:
         return Wiring(
             row_start=row_start,
             potentials=potentials,
-            port_start=offsets(degrees),
-            port_message=np.array(port_message, np.int64),
+            port_start=graph.flat.port_start,
+            port_message=graph.flat.port_message,
             index_start=index_start,
             edge_rows=index,
             message_start=offsets([len(message) for message in first_messages]),
@@ -150,6 +142,8 @@ class IndexedGraph:
         return self._function(self._graph.edges[edge][2], self._source.edge_rows(edge), values)
 
     def estimates(self, budget: Budget = UNWATCHED) -> tuple[dict[int, Floats], float]:
+        if self._small is not None:
+            return self._small.estimates(self._logs)
         marginals = {}
         log_z = 0.0
         for cluster, residents in enumerate(self._graph.residents):

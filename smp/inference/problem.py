@@ -58,7 +58,7 @@ class Problem:
 def _graph_bytes(graph: JoinGraph) -> int:
     """Roughly, with what its properties will cache."""
     members = sum(map(len, graph.clusters)) + sum(len(shared) for _, _, shared in graph.edges)
-    return 8 * members + 400 * (len(graph.clusters) + len(graph.edges)) + 60 * len(graph.home)
+    return 16 * members + 400 * (len(graph.clusters) + len(graph.edges)) + 60 * len(graph.home)
 
 
 def as_problem(model: Model | Problem, budget: Budget | None = None) -> Problem:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import groupby
 from numbers import Integral
 from typing import Protocol
 
@@ -89,19 +90,24 @@ class Result:
 
 
 def probabilities(log_weights: Floats) -> Floats:
-    weights = np.exp(log_weights - log_weights.max())
+    """Along the last axis."""
+    weights = np.exp(log_weights - log_weights.max(axis=-1, keepdims=True))
     # Zero means impossible, so a possible value keeps at least the smallest normal float.
-    return np.maximum(weights / weights.sum(), np.finfo(np.float64).tiny * (log_weights > -np.inf))
+    least = np.finfo(np.float64).tiny * (log_weights > -np.inf)
+    return np.maximum(weights / weights.sum(axis=-1, keepdims=True), least)
 
 
 def all_marginals(model: Simplified, log_marginals: Mapping[int, Floats]) -> tuple[Floats, ...]:
     """Normalise the free variables' marginals, and add those of the fixed ones."""
-    marginals = []
-    for variable, states in enumerate(model.cardinalities):
-        if variable in model.fixed:
-            marginal = (np.arange(states) == model.fixed[variable]).astype(np.float64)
-        else:
-            marginal = probabilities(log_marginals[variable])
+    marginals = {
+        variable: (np.arange(model.cardinalities[variable]) == value).astype(np.float64)
+        for variable, value in model.fixed.items()
+    }
+    by_states = model.cardinalities.__getitem__
+    for _, group in groupby(sorted(model.free, key=by_states), by_states):
+        variables = list(group)
+        together = probabilities(np.array([log_marginals[v] for v in variables]))
+        marginals.update(zip(variables, together, strict=True))
+    for marginal in marginals.values():
         marginal.flags.writeable = False
-        marginals.append(marginal)
-    return tuple(marginals)
+    return tuple(marginals[variable] for variable in range(len(model.cardinalities)))

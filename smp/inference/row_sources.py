@@ -35,17 +35,9 @@ class RowSource(Protocol):
 class SampledRows(RowSource):
     """A row is the first sample that projects on it, so a wide row costs no more than a narrow."""
 
-    def __init__(self, start: Initialiser, samples: Samples) -> None:
+    def __init__(self, start: Initialiser, samples: Samples, members: list[Indices]) -> None:
         self._start, self._samples, self._graph = start, samples, start.graph
-        self._members: list[Indices] = []
-        held = 0
-        for cluster, scope in enumerate(
-            start.budget.paced("Projecting the samples", start.graph.clusters)
-        ):
-            self._members.append(samples.group(scope)[1])
-            held += len(self._members[-1]) * 12
-            require_memory(held, start.budget.memory, f"The first {cluster + 1} clusters")
-        self.sizes = [len(members) for members in self._members]
+        self._members, self.sizes = members, list(map(len, members))
 
     def log_values(self, cluster: int) -> Floats:
         factors = self._start.model.factors
@@ -125,4 +117,11 @@ class ListedRows(RowSource):
 def row_source(start: Initialiser) -> RowSource:
     if start.representation is Table:
         return DenseRows(start)
-    return ListedRows(start) if start.samples is None else SampledRows(start, start.samples)
+    if start.samples is None:
+        return ListedRows(start)
+    members, held = [], 0
+    for scope in start.budget.paced("Projecting the samples", start.graph.clusters):
+        members.append(start.samples.group(scope)[1])
+        held += len(members[-1]) * 12
+        require_memory(held, start.budget.memory, f"The first {len(members)} clusters")
+    return SampledRows(start, start.samples, members)

@@ -205,6 +205,8 @@ class _Run:
     def check_that_it_fits(self) -> Samples | None:
         """Refuse a run that is sure not to fit. Returns the pilot samples, if it took any."""
         problem, settings, budget = self.problem, self.settings, self.budget
+        if costs.surely_fits(problem, settings, budget):
+            return None
         needed, pilot = costs.foreseen_bytes(problem, settings, budget=budget), None
         self.operation_limit = costs.operation_limit(settings, needed, budget.memory)
         if needed <= budget.memory:

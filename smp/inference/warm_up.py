@@ -47,7 +47,8 @@ def warm_up_for(settings: Settings) -> None:
         memory_limit=DEFAULT_MEMORY_MB,
     )
     with_zeros = _triangle(_WITH_ZEROS)
-    infer(_triangle(_SPINS), small)
+    if (samples := infer(_triangle(_SPINS), small).samples) is not None:
+        samples.log_product([0])  # which only a run too large for `small_runs` calls by itself
     infer(with_zeros, replace(small, sampler="search"))
     if settings.method == "exact":
         # A triangle is solved on tables, so the model counter has to be called by itself.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from smp.compiled import Floats, Indices, kernel
+from smp.compiled import Floats, Indices, Ints, kernel
 
 # Log values this close are one value: a few hundred roundings, and far below the 1e-9 to which
 # the representations agree.
@@ -68,10 +68,19 @@ def half_distance(a: Floats, b: Floats, log_counts: Floats) -> float:
 
 
 @kernel
-def least_finite(log_values: Floats) -> float:
-    """The log of the smallest value that is not zero."""
-    least = np.inf
-    for value in log_values:
-        if -np.inf < value < least:
-            least = value
+def least_finite(log_values: Floats, starts: Ints) -> Floats:
+    """In each of several runs laid end to end: the log of the smallest value that is not zero."""
+    least = np.empty(len(starts) - 1)
+    for run in range(len(least)):
+        least[run] = np.inf
+        for value in log_values[starts[run] : starts[run + 1]]:
+            if -np.inf < value < least[run]:
+                least[run] = value
     return least
+
+
+@kernel
+def add_to_runs(log_values: Floats, starts: Ints, terms: Floats) -> None:
+    for run in range(len(terms)):
+        for j in range(starts[run], starts[run + 1]):
+            log_values[j] += terms[run]

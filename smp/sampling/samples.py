@@ -96,7 +96,7 @@ class Samples:
         """The log of the product of some of the model's factors, at each sample."""
         members = self._everyone if members is None else members
         numbers = np.array(factors, np.int64)
-        return _log_product(self.model.packed, numbers, self.words, self.layout, members)
+        return log_product_at(self.model.packed, numbers, self.words, self.layout, members)
 
     def log_marginals(self, budget: Budget = UNWATCHED) -> dict[int, Floats]:
         """The log of the weight that the samples put on each value of each free variable."""
@@ -201,7 +201,7 @@ def given_samples(model: Simplified, values: ArrayLike, names: Sequence[str]) ->
 
 
 @kernel
-def _log_product(
+def log_product_at(
     packed: PackedFactors, factors: Ints, words: Ints, layout: Layout, members: Indices
 ) -> Floats:
     terms, log_entries = packed.terms, packed.log_entries

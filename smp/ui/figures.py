@@ -23,13 +23,13 @@ def show_figure(figure: go.Figure, key: str, alt: str, height: int) -> None:
     st.plotly_chart(figure, key=key, alt=alt, height=height, config={"displayModeBar": False})
 
 
-def let_the_top_paint(content: Hashable) -> None:
-    """Pause before figures below the fold, if their `content` is new.
+def let_the_top_paint(content: Hashable, sent_at: float) -> None:
+    """Pause before figures below the fold, if their `content` is new. The top was `sent_at`.
 
     A browser draws all the figures it has been sent before it paints any, and each takes a while.
     """
     if st.session_state.get("below-the-fold") != content:
-        time.sleep(_PAINT_SECONDS)
+        time.sleep(max(0.0, sent_at + _PAINT_SECONDS - time.monotonic()))
         st.session_state["below-the-fold"] = content
 
 

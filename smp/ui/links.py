@@ -12,7 +12,8 @@ from smp.course.links import format_query
 from smp.course.scene import CONTROLS, Scene, Upload
 from smp.errors import SMPError
 from smp.formats import File
-from smp.ui.choices import from_linked_upload
+from smp.ui.choices import from_linked_upload, from_stored
+from smp.ui.notebook.uploads import stored_model
 from smp.ui.scenes import Opening, abandon_opening, current_scene, current_view
 from smp.ui.state import Visitor
 from smp.ui.text import plain
@@ -114,6 +115,9 @@ def ask_for_file(visitor: Visitor, opening: Opening) -> None:
     """In place of the page, until the visitor gives the link's model or gives it up."""
     scene, upload = opening.scene, opening.scene.model
     assert isinstance(upload, Upload)
+    if found := stored_model(visitor, upload.digest):
+        opening.uploaded = from_stored(upload, *found)
+        st.rerun()
     with st.container(width=720, key="link-file"):
         st.title("This link needs a file", anchor=False)
         st.write(

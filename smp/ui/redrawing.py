@@ -17,6 +17,7 @@ from smp.ui.state import Visitor
 _QUICKEST_SECONDS, _SLOWEST_SECONDS = 0.4, 5.0
 # So that redraws take about this share of the server's time, however many are watching.
 _SHARE = 0.15
+_OVERHEAD_SECONDS = 0.008  # what Streamlit spends around each redraw
 
 _ticker = st.components.v2.component(
     "smp_ticker", js=(Path(__file__).with_name("assets") / "ticker.js").read_text(encoding="utf-8")
@@ -48,9 +49,11 @@ def keep_drawing(
         started = time.thread_time()
         draw()
         if again:
-            cost = (time.thread_time() - started) * max(1, visitor.jobs.pool.visitors_at_work)
+            cost = time.thread_time() - started + _OVERHEAD_SECONDS
+            cost *= max(1, visitor.jobs.pool.visitors_at_work)
             seconds = min(max(_QUICKEST_SECONDS, cost / _SHARE), _SLOWEST_SECONDS)
-            data = {"number": time.monotonic(), "milliseconds": 1000 * seconds}
+            # The script is run again only when its data change.
+            data = {"drawn": time.monotonic(), "milliseconds": 1000 * seconds}
             _ticker(key=f"ticker-{key}", data=data, on_tick_change=lambda: None)
 
     running = [job for job in watched if not job.stopped]

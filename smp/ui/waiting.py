@@ -3,8 +3,9 @@
 import gc
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -100,7 +101,8 @@ def made(
 ) -> _Value:
     """What `work` returns or raises, for work that reports no progress.
 
-    `isolated` work, which must be fit to pickle, is held to the limits in a process of its own.
+    A script that was interrupted finds the job again by the same `work`. `isolated` work, which
+    must be fit to pickle, is held to the limits in a process of its own.
     """
 
     def run(progress: Progress) -> list[_Value]:
@@ -108,12 +110,26 @@ def made(
         isolation = visitor.jobs.pool.isolation
         return [isolation.run(work, stage, usual_budget(progress)) if isolated else work()]
 
-    job = visitor.jobs.ensure("making", object(), run, place="aside" if isolated else "first")
-    _wait(visitor, job, st.empty())
-    visitor.jobs.forget("making")
+    job = visitor.jobs.ensure(stage, work, run, place="aside" if isolated else "first")
+    # No place is taken for a quick job, since that would move what follows it on the page.
+    if not job.wait(_UNNOTICED_SECONDS) or job.stopped:
+        _wait(visitor, job, st.empty())
+    visitor.jobs.forget(stage)
     if job.error is not None:
         raise job.error
     return job.items[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Task(Generic[_Value]):
+    """Work for `made` that is kept in the session until it is done."""
+
+    doing: str
+    work: Callable[[], _Value]
+    isolated: bool = False
+
+    def outcome(self, visitor: Visitor) -> _Value:
+        return made(visitor, self.work, self.isolated, self.doing)
 
 
 def _wait(visitor: Visitor, job: Job[Any], place: DeltaGenerator) -> None:

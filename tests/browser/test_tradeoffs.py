@@ -89,6 +89,16 @@ def test_the_curve_grows_and_a_moved_control_stops_the_old_work_within_a_second(
     expect(lab.page.get_by_text("Pick a figure")).to_be_visible()
     lab.wait_until(lambda: read_work(server[1])[-1][0] < time.time() - 1)
 
+    # This sweep would last for minutes, and the visitor leaves.
+    lab.press("Heat map")
+    lab.set_values("k", "2^14..2^20")
+    lab.wait_until(lambda: at_work(2**14))
+    lab.page.close()
+    left = time.time()
+    while read_work(server[1])[-1][0] > time.time() - 3:
+        assert time.time() < left + 30
+        time.sleep(0.2)
+
 
 def test_a_curve_is_kept_downloaded_and_compared_with_a_file_of_another_model(lab):
     before = lab.trace("Mean")["y"]

@@ -1,5 +1,6 @@
 """The app, with a line in `work.log` whenever a sweep's run is at work: time, thread and k."""
 
+import math
 import runpy
 import threading
 import time
@@ -7,6 +8,7 @@ from functools import cache, partial
 
 from smp.experiments import trials
 from smp.ui.pool.annex import Annex
+from smp.ui.pool.job import Job
 from tests.browser.harness import STREAMLIT_RUN
 
 LOG_NAME = "work.log"
@@ -51,6 +53,8 @@ if __name__ == "__main__":
     # By its importable name, under which a worker process can find it.
     from tests.browser.watched_server import watching as watch
 
+    # So that only a visitor's leaving, and never the clock, ends work that nobody watches.
+    Job.__init__.__defaults__ = (math.inf,)
     submit = Annex.submit
     Annex.submit = lambda annex, owner, work: submit(annex, owner, partial(watch, work))
     runpy.run_module("streamlit", run_name="__main__")

@@ -36,7 +36,7 @@ SWEPT = "runs=2&values.i=2,tree&values.k=4,16&tab="
 LONG = "\n".join(["True : 1", *(f"x{n} : {n + 1.1}" for n in range(6))])
 LOOKUP = """
 from streamlit import session_state as state
-from smp.ui.notebook import stored_model
+from smp.ui.notebook.uploads import stored_model
 state["found"] = stored_model(state["visitor"], state["digest"])
 """
 

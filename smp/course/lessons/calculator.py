@@ -12,7 +12,7 @@ from smp.budget import Budget, Progress
 from smp.clusters import JoinGraph
 from smp.course.lessons.cases import RUN, STUDENT, Case
 from smp.course.lessons.source import unknown
-from smp.course.lessons.studies import Marginals, Shelf, Study
+from smp.course.lessons.studies import Marginals, Studies, Study
 from smp.errors import BudgetError, InputError
 from smp.experiments.measures import unobserved_values
 from smp.experiments.trials import Runner, Trial
@@ -45,9 +45,9 @@ class Calculator:
     """Make it on the thread that will use it."""
 
     def __init__(
-        self, seed: int, limits: Limits, shelf: Shelf, progress: Progress | None = None
+        self, seed: int, limits: Limits, studies: Studies, progress: Progress | None = None
     ) -> None:
-        self.seed, self._limits, self._shelf, self._progress = seed, limits, shelf, progress
+        self.seed, self._limits, self._studies, self._progress = seed, limits, studies, progress
         self._deadline = time.thread_time() + limits.seconds
         self._budget = Budget(memory=int(limits.megabytes * 2**20), progress=self._tick)
         self._trials: dict[Case, list[Trial]] = {}
@@ -73,7 +73,7 @@ class Calculator:
         if family := run["family"]:
             options = {option.name: run[option.name] for option in FAMILIES[family].options}
             source = Recipe(family, options, self._seed(run, "model_seed"))
-        return self._shelf.study(source, run["evidence"])
+        return self._studies.study(source, run["evidence"])
 
     def settings(self, run: Case) -> Settings:
         return Settings(
@@ -169,7 +169,7 @@ class Calculator:
 
     def _formulas(self, text: str) -> NamedAdd:
         self._tick()
-        function = self._shelf.function(text)
+        function = self._studies.function(text)
         if function.diagram.log_total() == -math.inf:
             raise InputError("These formulas are zero everywhere.")
         memory = min(WORKING_MEMORY, self._budget.memory)

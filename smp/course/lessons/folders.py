@@ -6,7 +6,7 @@ from pathlib import Path
 from smp.course.lessons.calculator import Calculator, Limits
 from smp.course.lessons.reader import MOST_BYTES, LessonFile, parse_lesson, refused
 from smp.course.lessons.rehearsal import rehearse
-from smp.course.lessons.studies import Shelf
+from smp.course.lessons.studies import Studies
 from smp.errors import InputError
 from smp.inference import warm_up
 from smp.locations import APP_ROOT
@@ -35,14 +35,14 @@ def check_folder(path: Path) -> list[str]:
     if not (files := read_folder(path)):
         raise InputError(f"{path} holds no lesson. A lesson is a file whose name ends in .md.")
     mistakes: list[str] = []
-    shelf = Shelf()
+    studies = Studies()
     if any(file.lesson for file in files):
         # Compiling is not the lessons' work, so it must not use up their time.
         warm_up(lambda stage, done: None)
     for file in files:
         mistakes += file.mistakes
         if file.lesson is not None:
-            calculator = Calculator(0, _CHECKING_LIMITS, shelf)
+            calculator = Calculator(0, _CHECKING_LIMITS, studies)
             mistakes += rehearse(file.lesson, calculator, every_value=True)
     return mistakes
 

@@ -83,7 +83,7 @@ class Study:
         return NamedAdd(diagram, tuple(model.variables))
 
 
-class Shelf:
+class Studies:
     """The models and functions that were used last. They depend on nothing but their lessons."""
 
     def __init__(self) -> None:

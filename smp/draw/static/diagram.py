@@ -92,7 +92,7 @@ def sketch_diagram(function: NamedAdd) -> Sketch:
 
 def draw_sketch(sketch: Sketch, description: str) -> Element:
     possible = [leaf for leaf in sketch.leaves if leaf is not None]
-    digits = folded._digits_to_tell_apart(list(set(possible)))
+    digits = folded.digits_to_tell_apart(list(set(possible)))
     texts = ["0" if leaf is None else format_log_value(leaf, digits) for leaf in sketch.leaves]
     # Labelled arcs need room to part.
     room = max((text_width(shorten(arc.label, 10)) * 1.4 for arc in sketch.arcs), default=0)
@@ -218,7 +218,7 @@ def _draw_test(drawing: Element, x: float, y: float, name: str, opened: bool) ->
 def _draw_leaf(
     drawing: Element, x: float, y: float, width: float, text: str, share: float | None
 ) -> None:
-    paint = {} if share is None else folded._leaf_paint(share)
+    paint = {} if share is None else folded.leaf_paint(share)
     box = add(drawing, "rect", "leaf", x=x - width / 2, y=y - _NODE / 2, width=width, height=_NODE)
     box.set("style", f"fill:{paint['fillcolor']}" if paint else PAPER)
     box.attrib |= {"stroke": "currentColor", "stroke-opacity": "0.6"}

@@ -1,5 +1,6 @@
 """The page's layout."""
 
+import time
 from functools import partial
 
 import streamlit as st
@@ -52,9 +53,10 @@ def show_explore(visitor: Visitor, status: DeltaGenerator) -> None:
         keep_drawing(visitor, "summary", summary, list(baselines.values()))
     with curve_column, st.container(gap="xsmall"):
         show_curve(visitor, plan, curve_job, exact, awaited)
+    top_sent = time.monotonic()
     with picture_row:
         show_picture(visitor, result.marginals, exact, lit, result.samples, "picture")
-    let_the_top_paint((result.model.digest, result.settings))
+    let_the_top_paint((result.model.digest, result.settings), top_sent)
     with marginals_row:
         show_marginals(result, exact)
         st.caption(plain(" ".join(result.notes)))

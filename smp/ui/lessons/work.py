@@ -12,7 +12,7 @@ from smp.course.lessons.calculator import Calculator, Limits
 from smp.course.lessons.prose import Prose
 from smp.course.lessons.quantities import measurer
 from smp.course.lessons.source import Place
-from smp.course.lessons.studies import Shelf
+from smp.course.lessons.studies import Studies
 from smp.errors import InputError, SMPError
 from smp.ui.limits import TIME_LIMIT_SECONDS
 from smp.ui.runs import awaited
@@ -42,12 +42,12 @@ class Worker:
 
         If it fails, the page says why, with the `place` in the lesson, and this is None.
         """
-        settings, seed, shelf = self.visitor.settings, self.seed, _shelf()
+        settings, seed, studies = self.visitor.settings, self.seed, _studies()
         limits = Limits(settings.time_limit or TIME_LIMIT_SECONDS, settings.memory_limit)
 
         def work(progress: Progress) -> list[_Value]:
             try:
-                return [function(*arguments, Calculator(seed, limits, shelf, progress))]
+                return [function(*arguments, Calculator(seed, limits, studies, progress))]
             except SMPError as error:
                 raise InputError(place.report(str(error))) from None
 
@@ -68,5 +68,5 @@ def _fill_in(prose: Prose, calculator: Calculator) -> str:
 
 
 @st.cache_resource(max_entries=1, show_spinner=False)
-def _shelf() -> Shelf:
-    return Shelf()
+def _studies() -> Studies:
+    return Studies()

@@ -14,7 +14,7 @@ from smp.errors import SMPError
 from smp.ui.notebook.reopening import Unpacked
 from smp.ui.notebook.storage import current_shelf
 from smp.ui.notebook.typed import Typing
-from smp.ui.notebook.waiting import Task
+from smp.ui.waiting import Task
 
 _UNDO_STEPS = 10
 _UNDO_BYTES = 48 * 2**20

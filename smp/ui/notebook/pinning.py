@@ -13,10 +13,10 @@ from smp.ui.notebook.drafts.draft import make_entry
 from smp.ui.notebook.reopening import finish_reopening
 from smp.ui.notebook.storage import current_shelf, keep_in_browser, show_storage_failure
 from smp.ui.notebook.uploads import keep_upload, packed_model
-from smp.ui.notebook.waiting import Task
 from smp.ui.scenes import current_scene, current_view
 from smp.ui.state import Visitor
 from smp.ui.text import plain
+from smp.ui.waiting import Task
 
 _PAGES = {
     "explore": (explore.draft, "this run, the selected cluster's ADD and the curve"),

@@ -17,10 +17,9 @@ from smp.representations.add.named import NamedAdd
 from smp.representations.add.syntax import declarations
 from smp.ui.choices import Marginals
 from smp.ui.diagrams.bench import current_bench
-from smp.ui.notebook.waiting import Task
 from smp.ui.scenes import open_scene
 from smp.ui.state import Visitor
-from smp.ui.waiting import made
+from smp.ui.waiting import Task, made
 
 _KEY = "reopening"
 

@@ -16,9 +16,8 @@ from smp.course.notebook.wording import UNTITLED
 from smp.errors import SMPError
 from smp.formats import File
 from smp.ui.notebook.desk import Desk, Download
-from smp.ui.notebook.waiting import Task
 from smp.ui.state import Visitor
-from smp.ui.waiting import may_be_large
+from smp.ui.waiting import Task, may_be_large
 
 _SAVER_KEY = "notebook-saver"
 

@@ -9,9 +9,7 @@ from smp.ui.text import plain
 
 _store = st.components.v2.component(
     "smp_notebook_store",
-    css=Path(__file__).with_name("storage.css").read_text(encoding="utf-8"),
     js=Path(__file__).with_name("storage.js").read_text(encoding="utf-8"),
-    isolate_styles=False,
 )
 
 

@@ -18,6 +18,7 @@ from smp.ui.limits import CACHE_MB, MEMORY_LIMIT_MB, TIME_LIMIT_SECONDS
 
 # Of Python's objects, for each variable and factor of a model and of its simplified copy.
 _BYTES_A_PART = 1000
+_KEPT_RUNS = 2000  # of one model, with as much room again for their samples
 
 
 @cache
@@ -51,7 +52,8 @@ def _runner_of(model: Model, progress: Progress | None) -> Runner:
     if runner is None:
         budget = usual_budget(progress)
         require_memory(_bytes_of(model), budget.memory, "This model")
-        runner = Runner(Problem(model, budget), CACHE_MB * 2**20 // 2)
+        room = _KEPT_RUNS * (2000 + 16 * sum(model.cardinalities))
+        runner = Runner(Problem(model, budget), min(room, CACHE_MB * 2**20 // 2))
     _remember(runner)
     return runner
 

@@ -3,13 +3,13 @@ from pathlib import Path
 from smp.course.lessons.calculator import Calculator, Limits
 from smp.course.lessons.reader import parse_lesson
 from smp.course.lessons.rehearsal import rehearse
-from smp.course.lessons.studies import Shelf
+from smp.course.lessons.studies import Studies
 from smp.ui.limits import MEMORY_LIMIT_MB
 
 EXAMPLE = Path(__file__).with_name("frozen") / "example-1.md"
 # Five lines, so that what follows it starts on line 6.
 HEADER = "# Title\n```lesson\nversion = 1\n```\n\n"
-SHELF = Shelf()
+SHELF = Studies()
 
 
 def calculator(seed=0, seconds=600, megabytes=MEMORY_LIMIT_MB):

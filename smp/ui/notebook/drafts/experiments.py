@@ -27,7 +27,7 @@ def draft_paper(visitor: Visitor) -> Draft:
     job, settings = visitor.jobs.latest("paper"), visitor.settings
     outcomes = () if job is None else job.items
     panel = panel_of(chosen[1], CLASSROOM_SIZE[chosen[0]], outcomes)
-    curves = {paper._STYLES[method][0]: spots for method, spots in panel.curves.items() if spots}
+    curves = {paper.STYLES[method][0]: spots for method, spots in panel.curves.items() if spots}
     if not curves:
         raise InputError("No run has finished yet, so there is nothing to pin.")
 
