@@ -19,3 +19,18 @@ def test_the_examples_run(page, monkeypatch):
 def test_every_public_name_is_documented():
     page = (APP_ROOT / "docs/api.md").read_text("utf-8")
     assert [name for name in smp.__all__ if not re.search(rf"[`.]{name}\b", page)] == []
+
+
+@pytest.mark.parametrize(
+    "page", [APP_ROOT / "README.md", *sorted(APP_ROOT.glob("docs/*.md"))], ids=lambda p: p.name
+)
+def test_links_and_paths_lead_somewhere(page):
+    text = re.sub(r"(?ms)^(`{3,}).*?^\1", "", page.read_text("utf-8"))
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
+        other = page.parent / target if target else page
+        assert other.exists(), target
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", other.read_text("utf-8").lower())
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+    paths = re.findall(r"`((?:smp|tests|benchmarks|pages|lessons)/[\w/.-]*)`", text)
+    assert [path for path in paths if not (APP_ROOT / path).exists()] == []

@@ -14,12 +14,14 @@ TITLES = {
     "lessons": "Lessons",
     "notebook": "Notebook",
 }
+_FIRST = "explore"
 
 
 def show_navigation() -> StreamlitPage:
     """Returns the page that the address asks for."""
     st.session_state["navigation-shown"] = True
-    return st.navigation([_page(name) for name in TITLES], position="top")
+    alias = st.Page(_go_to_first, title=TITLES[_FIRST], url_path=_FIRST, visibility="hidden")
+    return st.navigation([*map(_page, TITLES), alias], position="top")
 
 
 def switch_page(name: str) -> None:
@@ -37,4 +39,11 @@ def ensure_navigation() -> None:
 
 
 def _page(name: str) -> StreamlitPage:
-    return st.Page(APP_ROOT / "pages" / f"{name}.py", title=TITLES[name], default=name == "explore")
+    path, first = APP_ROOT / "pages" / f"{name}.py", name == _FIRST
+    return st.Page(path, title=TITLES[name], url_path="first" if first else name, default=first)
+
+
+def _go_to_first() -> None:
+    """Streamlit serves the first page at / alone, but people will type its name too."""
+    query = {name: st.query_params.get_all(name) for name in st.query_params}
+    st.switch_page(_page(_FIRST), query_params=query)

@@ -1,7 +1,9 @@
 """The Explore page as a visitor meets it: what can be done, and what is drawn."""
 
 import re
+from contextlib import suppress
 
+from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
 from playwright.sync_api import expect
 
 # Generous, because a loaded machine must not fail a test. Speed is the benchmark's business.
@@ -59,9 +61,15 @@ class ExplorePage:
 
     def choose(self, box, option):
         field = self.page.get_by_role("combobox", name=box, exact=True)
-        field.click()
-        field.fill(option)
-        self.page.get_by_role("option", name=option).first.click()
+        self.wait_until_still()
+        # The list closes if the page is still scrolling to it.
+        for patience in (3000, 10_000, PATIENCE_MS):
+            field.click()
+            field.fill(option)
+            with suppress(PlaywrightTimeoutError):
+                return self.page.get_by_role("option", name=option).first.click(timeout=patience)
+            field.press("Escape")
+        raise AssertionError(f"{box} offers no {option}.")
 
     def upload(self, kind, name, content):
         if kind == "model":

@@ -50,7 +50,7 @@ def test_a_copied_link_gives_the_same_numbers_elsewhere_and_holds_its_locks(expl
     shown = numbers(explore)
     assert all(now != then for now, then in zip(shown, before, strict=True))
 
-    student = stranger(copy_link(explore, hide="seed", lock="k"))
+    student = stranger(copy_link(explore, hide="seed", lock="k").replace("/?", "/explore?"))
     student.wait_for_result("Ising 3×3")
     assert numbers(student) == shown
     expect(student.part("link-problems")).to_have_count(0)
@@ -109,3 +109,7 @@ def test_an_upload_s_link_asks_for_the_file_and_a_damaged_one_says_why(explore, 
     student.wait_for_result("mine.uai.gz")
     assert numbers(student) == shown
     expect(student.part("link-problems")).to_contain_text(f"damping={markup} was not used")
+
+    # The browser has kept the model, so a reload need not ask for it.
+    student.page.reload()
+    student.wait_for_result("mine.uai.gz")

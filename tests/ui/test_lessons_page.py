@@ -10,7 +10,7 @@ from smp.course.lessons.folders import BUILT_IN, read_folder
 from smp.course.lessons.lesson import Challenge
 from smp.course.lessons.prose import FAILED_CLAIM
 from smp.locations import APP_ROOT
-from tests.course.lessons.helpers import EXAMPLE, HEADER, SHELF
+from tests.course.lessons.helpers import EXAMPLE, HEADER, STUDIES
 
 pytestmark = pytest.mark.large
 
@@ -19,7 +19,7 @@ FILES = {file.name: file for file in read_folder(BUILT_IN)}
 
 @pytest.fixture(autouse=True)
 def _runs_shared_with_the_other_tests(monkeypatch):
-    monkeypatch.setattr("smp.ui.lessons.work._shelf", lambda: SHELF)
+    monkeypatch.setattr("smp.ui.lessons.work._studies", lambda: STUDIES)
 
 
 def open_page(**query):

@@ -102,19 +102,17 @@ def show_messages(visitor: Visitor, result: Result, cluster: int) -> None:
         st.caption(plain(f"{holds} It has no neighbours, so it has no messages."))
         return
     selection = select(visitor, result)
-    key = f"neighbour-{hash(selection.graph)}-{cluster}-{visitor.openings}"
-    if key not in st.session_state:
-        widest = max(neighbours, key=lambda n: len(graph.separator(cluster, n)))
-        st.session_state[key] = widest if selection.neighbour is None else selection.neighbour
+    widest = max(neighbours, key=lambda n: len(graph.separator(cluster, n)))
     other = heading.selectbox(
         "Neighbour",
         neighbours,
+        neighbours.index(widest if selection.neighbour is None else selection.neighbour),
         format_func=lambda n: (
             f"With cluster {n}: {counted(len(graph.separator(cluster, n)), 'shared variable')}"
         ),
         label_visibility="collapsed",
         width=300,
-        key=key,
+        key=f"neighbour-{hash(selection.graph)}-{cluster}-{visitor.openings}",
     )
     visitor.selection = replace(selection, neighbour=other)
     st.caption(plain(holds))

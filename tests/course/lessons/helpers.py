@@ -9,11 +9,11 @@ from smp.ui.limits import MEMORY_LIMIT_MB
 EXAMPLE = Path(__file__).with_name("frozen") / "example-1.md"
 # Five lines, so that what follows it starts on line 6.
 HEADER = "# Title\n```lesson\nversion = 1\n```\n\n"
-SHELF = Studies()
+STUDIES = Studies()
 
 
 def calculator(seed=0, seconds=600, megabytes=MEMORY_LIMIT_MB):
-    return Calculator(seed, Limits(seconds, megabytes), SHELF)
+    return Calculator(seed, Limits(seconds, megabytes), STUDIES)
 
 
 def lesson_of(text):
