@@ -59,7 +59,9 @@ class Jobs:
         with self._lock:
             jobs = self._stop_others(slot, key)
             job = jobs.pop(key, None)
-            jobs[key] = job = self._start(work, place) if job is None or job.stopped else job
+            if job is None or job.worth_repeating:
+                job = self._start(work, place)
+            jobs[key] = job
             for oldest in list(jobs)[:-keep]:
                 del jobs[oldest]
         job.wait()

@@ -23,6 +23,8 @@ from smp.ui.pool.job import Item, Job, Work, fit_to_show
 from smp.ui.pool.turns import Turns
 
 _POLL_SECONDS = 0.05
+# Not at once, or work that kills its worker would be started over and over.
+_SECONDS_BEFORE_RETRY = 10.0
 _LOW_PRIORITY = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10)
 LOST = "A worker process ended or could not start, perhaps for lack of memory. Try again."
 
@@ -108,7 +110,7 @@ class Annex:
     def _give_up(self, error: SMPError) -> None:
         with self._changed:
             for _, job in self._jobs.values():
-                job.end(error)
+                job.end(error, _SECONDS_BEFORE_RETRY)
             self._jobs, self._orders, self._serving = {}, _Orders(), False
 
 

@@ -1,6 +1,7 @@
 """One computation, which outlives a redraw and stops when it is no longer wanted."""
 
 import logging
+import math
 import threading
 import time
 from collections.abc import Callable, Hashable, Iterable
@@ -8,7 +9,7 @@ from contextlib import nullcontext
 from typing import Generic, TypeVar
 
 from smp.budget import Progress
-from smp.errors import BudgetError, SMPError
+from smp.errors import BudgetError, ImpossibleEvidenceError, InputError, SMPError
 from smp.ui.pool.turns import Turns
 
 Item = TypeVar("Item")
@@ -33,6 +34,7 @@ class Job(Generic[Item]):
         self._patience = patience
         self._last_watched = time.monotonic()
         self._ended = threading.Event()
+        self._expires = math.inf
 
     @classmethod
     def having(cls, item: Item) -> "Job[Item]":
@@ -49,6 +51,10 @@ class Job(Generic[Item]):
     def finished(self) -> bool:
         """Whether it came to its own end, with or without an error."""
         return self._ended.is_set() and not self.stopped
+
+    @property
+    def worth_repeating(self) -> bool:
+        return self.stopped or time.monotonic() > self._expires
 
     @property
     def wanted(self) -> bool:
@@ -68,8 +74,9 @@ class Job(Generic[Item]):
     def add(self, items: Iterable[Item]) -> None:
         self._items.extend(items)
 
-    def end(self, error: SMPError | None = None) -> None:
-        self.error = error
+    def end(self, error: SMPError | None = None, stands_for: float = math.inf) -> None:
+        """`stands_for` is in seconds, for an error that another try might not meet."""
+        self.error, self._expires = error, time.monotonic() + stands_for
         self._ended.set()
 
     def start(
@@ -110,7 +117,8 @@ def fit_to_show(error: Exception) -> SMPError:
     """Call it while `error` is being handled."""
     if isinstance(error, SMPError):
         # A copy, since the original's traceback would keep the run's arrays alive.
-        return type(error)(str(error))
+        kinds = ImpossibleEvidenceError, InputError, BudgetError, SMPError
+        return next(kind for kind in kinds if isinstance(error, kind))(str(error))
     if isinstance(error, MemoryError):
         return BudgetError("This computer ran out of memory. Try smaller settings.")
     logging.getLogger(__name__).exception("A computation failed")

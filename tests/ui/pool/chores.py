@@ -3,6 +3,8 @@
 import os
 import time
 
+from smp import Diagram
+
 LONG_ENOUGH = 120
 
 
@@ -24,6 +26,10 @@ def counting(count, progress):
 def failing_with(error, progress):
     yield 1
     raise error
+
+
+def misspelt(progress):
+    return [Diagram.from_formulas("A & & B : 1")]
 
 
 def hoarding():

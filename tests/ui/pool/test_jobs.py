@@ -13,6 +13,7 @@ from tests.ui.pool.chores import (
     endless,
     eventually,
     failing_with,
+    misspelt,
     process_then_endless,
 )
 
@@ -72,6 +73,7 @@ def test_errors_become_plain_messages_and_what_came_before_is_kept(place):
         return str(job.error)
 
     assert shown(InputError("Too wide.")) == "Too wide."
+    assert "Line 1" in str(ended(Jobs().ensure("run", 1, misspelt, place=place)).error)
     assert "out of memory" in shown(MemoryError())
     assert "inner detail" not in shown(KeyError("inner detail"))
 
@@ -81,7 +83,8 @@ def test_a_fault_of_our_own_is_logged(caplog):
     assert "inner detail" in caplog.text
 
 
-def test_many_visitors_share_the_workers_and_a_lost_worker_is_replaced():
+def test_many_visitors_share_the_workers_and_a_lost_worker_is_replaced(monkeypatch):
+    monkeypatch.setattr("smp.ui.pool.annex._SECONDS_BEFORE_RETRY", -1)
     visitors = [Jobs() for _ in range(12)]
     running = [jobs.ensure("curve", 1, process_then_endless, place="worker") for jobs in visitors]
     eventually(lambda: all([job.wait() or job.items for job in running]))  # noqa: C419
@@ -92,7 +95,7 @@ def test_many_visitors_share_the_workers_and_a_lost_worker_is_replaced():
     lost = running[0].items[0]
     psutil.Process(lost).kill()
     assert "worker process ended" in str(ended(running[0]).error)
-    again = begun(visitors[0].ensure("curve", 2, process_then_endless, place="worker"))
+    again = begun(visitors[0].ensure("curve", 1, process_then_endless, place="worker"))
     assert again.items[0] != lost
     for jobs in visitors:
         jobs.stop_all()
