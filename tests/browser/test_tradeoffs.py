@@ -115,7 +115,7 @@ def test_a_curve_is_kept_downloaded_and_compared_with_a_file_of_another_model(la
     runs = sweep_runs(Problem(model), "i", [5, 2], 3, settings)
     other = make_record(model, "i", [5, 2], settings, runs)
     lab.upload("sweep", "<b>.json", format_sweep(other, "json").encode())
-    expect(lab.part("pin-notes")).to_contain_text("<b>.json is kept: 6 runs of another model")
+    expect(lab.part("kept-notes")).to_contain_text("<b>.json is kept: 6 runs of another model")
     lab.page.keyboard.press("Escape")
     opened = lab.trace("&lt;b&gt;.json: k = 4, ε = 0 (variance only)")
     assert opened["y"] == [point.variance for point in reversed(other.points)]

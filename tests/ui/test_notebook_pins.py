@@ -21,9 +21,9 @@ from smp.formats import Channel, File, format_marginals, format_native
 from smp.generators import Recipe
 from smp.locations import APP_ROOT
 from smp.representations.add.formulas import read_formulas
-from smp.ui import paper_panel
 from smp.ui.choices import from_upload
 from smp.ui.jobs import Pool
+from smp.ui.tradeoffs import paper_panel
 from tests.oracles import enumerate_model
 
 pytestmark = pytest.mark.xdist_group("notebook")

@@ -30,8 +30,8 @@ from smp.experiments.sweeps import Value
 
 # The runs that a point needs before each layer is drawn.
 _RUNS_FOR_MEAN, _RUNS_FOR_PARTS = 2, 3
-_PIN_COLOURS = ("#9467bd", "#a0714f", "#17becf", "#a5a51e")
-MOST_PINS = len(_PIN_COLOURS)
+_KEPT_COLOURS = ("#9467bd", "#a0714f", "#17becf", "#a5a51e")
+MOST_KEPT = len(_KEPT_COLOURS)
 _BAR_WIDTH = 0.5
 # An overlay this many times below SMP's lowest point leaves the frame rather than flatten SMP.
 _DEEPEST_OVERLAY = 100
@@ -61,7 +61,7 @@ class Curve:
 
 
 @dataclass(frozen=True)
-class Pin:
+class KeptCurve:
     """A curve kept for comparison, perhaps of another model."""
 
     label: str
@@ -70,13 +70,13 @@ class Pin:
 
 
 def draw_errors(
-    curve: Curve, measure: Measure, pins: Sequence[Pin] = (), always_log: bool = False
+    curve: Curve, measure: Measure, kept_curves: Sequence[KeptCurve] = (), always_log: bool = False
 ) -> go.Figure:
-    coloured = zip(pins, _PIN_COLOURS, strict=False)
-    kept = [(pin, colour) for pin, colour in coloured if pin.vary == curve.vary]
-    values = in_order([*curve.values, *(p.value for pin, _ in kept for p in pin.points)])
+    coloured = zip(kept_curves, _KEPT_COLOURS, strict=False)
+    kept = [(one, colour) for one, colour in coloured if one.vary == curve.vary]
+    values = in_order([*curve.values, *(p.value for one, _ in kept for p in one.points)])
     averaged = [cell for cell in curve.cells if cell.point.runs >= _RUNS_FOR_MEAN]
-    pinned = [trace for pin, colour in kept for trace in _pinned(pin, colour, values, measure)]
+    lines = [trace for one, colour in kept for trace in _kept_line(one, colour, values, measure)]
     overlays = [
         overlay_line(name, cells, values, [measure.of(cell.point) for cell in cells])
         for name, cells in curve.overlays.items()
@@ -84,7 +84,7 @@ def draw_errors(
     ]
     dots = run_dots(curve.cells, values, measure.of_run)
 
-    own = [measure.of(point) for point in curve.points] + _heights(pinned)
+    own = [measure.of(point) for point in curve.points] + _heights(lines)
     lowest, highest = min(own, default=0.0), max(own + _heights(overlays), default=0.0)
     log = always_log or NEGLIGIBLE < lowest < highest / WIDEST_LINEAR_RANGE
     parts = [] if measure is KL else _parts(averaged, values, measure)
@@ -92,10 +92,10 @@ def draw_errors(
     layout["barmode"] = "stack"
     if log:
         near = [height for height in _heights(overlays) if height > lowest / _DEEPEST_OVERLAY]
-        heights = near + _heights([*dots, *pinned, *parts[:1]])
+        heights = near + _heights([*dots, *lines, *parts[:1]])
         layout["yaxis"] = log_axis(measure.title, heights)
     mean = _mean(averaged, values, measure)
-    return go.Figure([*parts, *mean[:2], *overlays, *pinned, *dots, *mean[2:]], layout)
+    return go.Figure([*parts, *mean[:2], *overlays, *lines, *dots, *mean[2:]], layout)
 
 
 def draw_bias_split(curve: Curve, splits: Mapping[Value, BiasSplit]) -> go.Figure:
@@ -191,19 +191,21 @@ def _band(errors: Sequence[float]) -> tuple[float, float]:
     return max(mean - reach, min(errors)), min(mean + reach, max(errors))
 
 
-def _pinned(pin: Pin, colour: str, values: Sequence[Value], measure: Measure) -> list[Trace]:
-    name = plotly_text(shorten(pin.label, 60))
-    if any(getattr(point, measure.field) is None for point in pin.points):
+def _kept_line(
+    kept: KeptCurve, colour: str, values: Sequence[Value], measure: Measure
+) -> list[Trace]:
+    name = plotly_text(shorten(kept.label, 60))
+    if any(getattr(point, measure.field) is None for point in kept.points):
         if measure is KL:
             return []
         name, measure = f"{name} (variance only)", VARIANCE
     return [
         {
             "name": name,
-            "x": [values.index(point.value) for point in pin.points],
-            "y": [measure.of(point) for point in pin.points],
+            "x": [values.index(point.value) for point in kept.points],
+            "y": [measure.of(point) for point in kept.points],
             "mode": "lines+markers",
             "line": {"color": colour, "width": 2.5},
-            "hovertemplate": "Pinned: %{y:.3g}<extra></extra>",
+            "hovertemplate": "Kept: %{y:.3g}<extra></extra>",
         }
     ]

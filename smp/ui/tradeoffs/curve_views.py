@@ -18,7 +18,7 @@ from smp.model import Model
 from smp.ui.scenes import Option
 from smp.ui.state import Visitor
 from smp.ui.text import plain
-from smp.ui.tradeoffs.keeping import show_keeping, show_pin_notes
+from smp.ui.tradeoffs.keeping import show_keeping, show_kept_notes
 from smp.ui.tradeoffs.lab import Lab, Results, Study
 from smp.ui.tradeoffs.live import LiveStudy, find_truth, show_sentence
 from smp.ui.tradeoffs.opening import show_runs_figure
@@ -54,7 +54,7 @@ def show_curve_view(visitor: Visitor, lab: Lab) -> None:
         log = shown != _SPLIT and st.toggle(
             "Force log scale", key=LOG_SCALE.key, persist_state="session"
         )
-    show_pin_notes(lab, vary)
+    show_kept_notes(lab, vary)
 
     def draw(results: Results) -> Sequence[Point]:
         curve = _curve_of(visitor, study, vary, results)
@@ -64,7 +64,7 @@ def show_curve_view(visitor: Visitor, lab: Lab) -> None:
             sentence = sentence or "The split needs the k = all curve, which has no point so far."
         else:
             measure = next(one for one in (SQUARED, KL, VARIANCE) if one.title == shown)
-            figure = draw_errors(curve, measure, lab.pins, log)
+            figure = draw_errors(curve, measure, lab.kept, log)
             sentence = describe_errors(curve, measure)
         alt = f"{shown} against {SYMBOLS[vary]}"
         show_runs_figure(visitor, study, figure, "sweep", alt, _HEIGHT)

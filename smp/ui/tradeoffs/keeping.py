@@ -8,7 +8,7 @@ import streamlit as st
 
 from smp.draw.curve import SYMBOLS, describe_curve
 from smp.draw.labels import counted, shorten
-from smp.draw.tradeoffs.errors import Pin
+from smp.draw.tradeoffs.errors import KeptCurve
 from smp.draw.tradeoffs.parts import name_knobs
 from smp.errors import SMPError
 from smp.experiments import Run
@@ -34,16 +34,16 @@ def show_keeping(
     def record() -> SweepRecord:
         return record_of(results(), vary, series)
 
-    def pin() -> None:
+    def keep() -> None:
         if (now := record()).points:
-            lab.pin(_pin_of(now, title, lab))
+            lab.keep(_curve_of(now, title, lab))
 
     def text(form: str) -> str:
         return format_sweep(record(), form)
 
-    st.button("Keep curve", icon=":material/stacked_line_chart:", on_click=pin)
-    if lab.pins:
-        st.button(f"Clear {len(lab.pins)} kept", on_click=lab.clear_pins)
+    st.button("Keep curve", icon=":material/stacked_line_chart:", on_click=keep)
+    if lab.kept:
+        st.button(f"Clear {len(lab.kept)} kept", on_click=lab.clear_kept)
     with st.popover("File"):
         key = f"sweep-file-{lab.uploads}"
         with st.container(key="upload-sweep"):
@@ -60,12 +60,12 @@ def show_keeping(
                 )
 
 
-def show_pin_notes(lab: Lab, vary: str) -> None:
+def show_kept_notes(lab: Lab, vary: str) -> None:
     notes = [lab.notice] if lab.notice else []
-    if others := sorted({SYMBOLS[pin.vary] for pin in lab.pins if pin.vary != vary}):
+    if others := sorted({SYMBOLS[curve.vary] for curve in lab.kept if curve.vary != vary}):
         notes.append(f"Sweep {' or '.join(others)} to see the curves kept there.")
     if notes:
-        with st.container(key="pin-notes"):
+        with st.container(key="kept-notes"):
             st.caption(plain(" ".join(notes)))
 
 
@@ -79,15 +79,19 @@ def record_of(results: Results, vary: str, series: Series) -> SweepRecord:
     return make_record(results.model, vary, list(series), first, runs, results.exact)
 
 
-def _pin_of(record: SweepRecord, title: str, lab: Lab) -> Pin:
+def _curve_of(record: SweepRecord, title: str, lab: Lab) -> KeptCurve:
     """Named by the other two knobs, and numbered if another curve already has that name."""
     fixed = name_knobs(record.settings, [vary for vary in KNOBS if vary != record.vary])
     name = f"{shorten(title, 24)}: {fixed}"
     taken = {
-        pin.label for pin in lab.pins if pin.vary == record.vary and pin.points != record.points
+        curve.label
+        for curve in lab.kept
+        if curve.vary == record.vary and curve.points != record.points
     }
     labels = [name, *(f"{name} ({number})" for number in range(2, len(taken) + 2))]
-    return Pin(next(label for label in labels if label not in taken), record.vary, record.points)
+    return KeptCurve(
+        next(label for label in labels if label not in taken), record.vary, record.points
+    )
 
 
 def _open_file(visitor: Visitor, lab: Lab, key: str) -> None:
@@ -102,7 +106,7 @@ def _open_file(visitor: Visitor, lab: Lab, key: str) -> None:
         return
     points = {point.value: point for point in record.points}
     record = replace(record, points=tuple(points[value] for value in in_order(points)))
-    lab.pin(_pin_of(record, file.name, lab))
+    lab.keep(_curve_of(record, file.name, lab))
     st.session_state[KNOB.key] = record.vary
     same = record.digest == visitor.choice.model.digest
     model = "this model" if same else f"another model, {shorten(record.model, 60)}"

@@ -8,7 +8,7 @@ from types import MappingProxyType
 
 import streamlit as st
 
-from smp.draw.tradeoffs.errors import MOST_PINS, Pin
+from smp.draw.tradeoffs.errors import MOST_KEPT, KeptCurve
 from smp.experiments.decomposition import Cell, measure_cell
 from smp.experiments.sweeps import Value
 from smp.experiments.trials import Trial
@@ -74,7 +74,7 @@ class Lab:
     # The last good values of each knob, which a refused range leaves in force.
     values: dict[Hashable, tuple[Value, ...]] = field(default_factory=dict)
     runs: dict[str, int] = field(default_factory=lambda: dict(USUAL_RUNS))
-    pins: tuple[Pin, ...] = ()
+    kept: tuple[KeptCurve, ...] = ()
     notice: str | None = None  # about the file opened last
     refusal: str | None = None  # why that file was not opened
     uploads: int = 0
@@ -105,13 +105,13 @@ class Lab:
     def add_runs(self, view: str) -> None:
         self.runs[view] = min(self.runs[view] + USUAL_RUNS[view], MOST_RUNS_PER_POINT)
 
-    def pin(self, pin: Pin) -> None:
-        """A pin replaces one of the same name, and past the limit the oldest."""
-        others = [old for old in self.pins if (old.label, old.vary) != (pin.label, pin.vary)]
-        self.pins = (*others, pin)[-MOST_PINS:]
+    def keep(self, curve: KeptCurve) -> None:
+        """It replaces one of the same name, and past the limit the oldest."""
+        others = [old for old in self.kept if (old.label, old.vary) != (curve.label, curve.vary)]
+        self.kept = (*others, curve)[-MOST_KEPT:]
 
-    def clear_pins(self) -> None:
-        self.pins, self.notice = (), None
+    def clear_kept(self) -> None:
+        self.kept, self.notice = (), None
 
 
 def current_lab() -> Lab:

@@ -4,7 +4,6 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from smp.experiments.special_cases import SPECIAL_CASES, SpecialCase
-from smp.ui.paper_panel import show_paper_experiments
 from smp.ui.runs import SWEEP_SLOT
 from smp.ui.scenes import Option
 from smp.ui.state import Visitor
@@ -12,7 +11,8 @@ from smp.ui.text import plain
 from smp.ui.tradeoffs.curve_views import show_curve_view, show_variable_view
 from smp.ui.tradeoffs.grid_views import show_cost_view, show_heat_view
 from smp.ui.tradeoffs.lab import current_lab
-from smp.ui.tune_panel import show_tuner
+from smp.ui.tradeoffs.paper_panel import show_paper_experiments
+from smp.ui.tradeoffs.tune_panel import show_tuner
 
 _SWEEPS = {
     "Curve": show_curve_view,

@@ -10,11 +10,10 @@ from smp.errors import InputError
 from smp.experiments.ranges import parse_values
 from smp.experiments.sweeps import KNOBS
 from smp.model import Model
-from smp.ui import paper_panel, tune_panel
 from smp.ui.limits import MOST_RUNS_PER_POINT
 from smp.ui.scenes import Option, PageView
 from smp.ui.state import Visitor
-from smp.ui.tradeoffs import curve_views, grid_views, toolbar
+from smp.ui.tradeoffs import curve_views, grid_views, paper_panel, toolbar, tune_panel
 from smp.ui.tradeoffs.lab import USUAL_RUNS, current_lab
 from smp.ui.tradeoffs.tabs import TAB
 
@@ -85,7 +84,7 @@ def _probability(model: Model, text: str) -> tuple[int, int]:
 
 
 def _omissions(_: Visitor) -> list[str]:
-    notes = ["The curves that you keep are left out."] * bool(current_lab().pins)
+    notes = ["The curves that you keep are left out."] * bool(current_lab().kept)
     if TAB.capture()[TAB.name] in ("cost", "paper", "tune"):
         notes.append("Whatever depends on the clock is measured again, and will differ.")
     return notes

@@ -13,10 +13,10 @@ from smp.errors import InputError
 from smp.experiments.paper.curves import Panel, Spot, panel_of
 from smp.experiments.paper.designs import CLASSROOM_SIZE
 from smp.inference import Settings
-from smp.ui import paper_panel, tune_panel
 from smp.ui.choices import from_sample
 from smp.ui.notebook.drafts.draft import Draft
 from smp.ui.state import Visitor
+from smp.ui.tradeoffs import paper_panel, tune_panel
 
 _KL = "Mean KL"
 
