@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from smp.course.lessons.cases import FUNCTION, RUN, Case, checked
+from smp.course.lessons.cases import FUNCTION, RUN, Case, checked, switch
 from smp.course.lessons.expressions import (
     Cases,
     Expression,
@@ -53,7 +53,7 @@ def read_figure(table: Table, cases: Cases, number: int) -> Figure | None:
         next(iter(varied.values()), None),
         _read_expressions(table, "lines", cases, subject, _MOST_ENTRIES),
         table.take("axis", _label) or "",
-        bool(table.take("log", _switch)),
+        bool(table.take("log", lambda value: switch("log", value))),
     )
     if views or "show" not in table.values:
         with table.mistakes.caught_at(table.place):
@@ -99,8 +99,10 @@ def read_question(table: Table, cases: Cases) -> Question | None:
     margins = [key for key in ("within", "factor") if key in table.values]
     if len(forms) != 1:
         raise InputError(f"A question needs exactly one of: {', '.join(_FORMS)}.")
-    if len(margins) != (forms == ["number"]):
-        raise InputError("A number question needs either within or factor, and no other does.")
+    if forms == ["number"] and len(margins) != 1:
+        raise InputError("Say how near counts as right, with within or factor: within = 0.05.")
+    if forms != ["number"] and margins:
+        raise InputError(f"Only a number question has use for {margins[0]}.")
     parse = parse_condition if forms == ["choices"] else parse_expression
     options, number = {}, table.take("number", lambda text: parse_expression(text, cases))
     if forms != ["number"]:
@@ -190,12 +192,6 @@ def _views(value: Any, kind: str) -> tuple[str, ...]:
 
 def _label(value: Any) -> str:
     return text_of(value, "A label", _LONGEST_LABEL)
-
-
-def _switch(value: Any) -> bool:
-    if not isinstance(value, bool):
-        raise InputError("This must be true or false, without quotes.")
-    return value
 
 
 def _at_least(least: int, value: Any) -> float:

@@ -72,12 +72,13 @@ def _word(*words: str) -> Callable[[str, Any], str]:
     return check
 
 
-def _option(option: Option[Any]) -> Key:
-    def switch(key: str, value: Any) -> bool:
-        if not isinstance(value, bool):
-            raise InputError(f"{key} must be true or false, without quotes.")
-        return value
+def switch(key: str, value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{key} must be true or false, without quotes.")
+    return value
 
+
+def _option(option: Option[Any]) -> Key:
     check: Callable[[str, Any], Any] = _word(*option.choices) if option.choices else switch
     if option.minimum is not None and option.maximum is not None:
         most = _LARGEST_OPTIONS.get(option.name, min(option.maximum, MOST_VARIABLES))

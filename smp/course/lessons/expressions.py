@@ -125,16 +125,17 @@ def parse_case(text: Any, cases: Cases) -> Case:
 
 def parse_expression(text: Any, cases: Cases, this: Sequence[Case] = ()) -> Expression:
     """`this` holds the cases that the name `this` may stand for."""
-    parser = _Parser(text, cases, this)
+    # An answer that is written out gets one complaint, with quotes or without.
+    parser = _Parser(str(text) if type(text) in (int, float) else text, cases, this)
     expression = parser.expression()
     parser.end()
     if not expression.terms:
-        raise InputError("This computes nothing. Name a quantity, such as grid.kl.")
+        raise InputError('This computes nothing. Name a quantity, such as "grid.kl".')
     return expression
 
 
-def parse_condition(text: Any, cases: Cases, this: Sequence[Case] = ()) -> Condition:
-    parser = _Parser(text, cases, this)
+def parse_condition(text: Any, cases: Cases) -> Condition:
+    parser = _Parser(text, cases, ())
     comparisons: list[tuple[Expression, str, Expression]] = []
     while not comparisons or parser.accept(_AND):
         sides, relations = [parser.expression()], []
@@ -182,6 +183,8 @@ class _Parser:
             raise InputError(f"This may have {_MOST_TERMS} numbers at most.")
         if constant := self.accept(_CONSTANT):
             return math.inf if constant[1] == "inf" else parse_number(constant[1], "This")
+        if self.text[self.at :].lstrip().startswith("("):
+            raise InputError("Arithmetic can have no brackets. For (a + b) / 2, write a/2 + b/2.")
         case, changes = self.case()
         if not (quantity := self.accept(_QUANTITY)):
             raise self.expected("a dot and a quantity, such as .kl,")

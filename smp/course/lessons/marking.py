@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from smp.course.fields import spell
@@ -65,16 +66,19 @@ def is_right(question: Question, solution: Solution, answer: str) -> bool:
 
 
 def read_guess(text: str) -> float:
-    """A number as a student may type it: `0.3`, `30%`, `4,096`, `2^12`, `1e-6` or `inf`."""
+    """As a student may type it: `0.3`, `30%`, `3/10`, `4,096`, `2^12`, `4 × 10^6` or `inf`."""
     text = text.strip().replace("−", "-")
     if text.lower() in ("inf", "infinity", "∞"):
         return math.inf
     if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", text):
         text = text.replace(",", "")
-    try:
-        return parse_number(text.removesuffix("%"), "It") / (100 if text.endswith("%") else 1)
-    except InputError:
-        raise InputError("Type a number, such as 0.25, 4096, 2^12 or 1e-6.") from None
+    text = re.sub(r"\s*[×x*]\s*10\s*\^\s*", "e", re.sub("%$", "/100", text))
+    above, slash, below = text.partition("/")
+    with suppress(InputError, ZeroDivisionError):
+        guess = parse_number(above, "It") / (parse_number(below, "It") if slash else 1)
+        if math.isfinite(guess):
+            return guess
+    raise InputError("Type a number, such as 0.25, 1/4, 4096, 2^12 or 1e-6.")
 
 
 def checked_answer(exercise: Exercise, text: str) -> str:
@@ -125,7 +129,7 @@ def describe_margin(question: Question) -> str:
         return f"Within a factor of {question.factor:g} counts as right."
     if question.within:
         return f"Within {question.within:g} either way counts as right."
-    return "Only the very number counts as right."
+    return "Only the exact number counts as right."
 
 
 def marked(exercise: Exercise, answer: str, calculator: Calculator) -> Answer:

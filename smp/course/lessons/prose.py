@@ -28,6 +28,7 @@ _REFUSED = (
     (r"<[A-Za-z/!?]", "A lesson cannot hold HTML. For a less-than sign, leave a space after it."),
     (r"\]\((?!https?://)", "A link must begin with https:// or http://."),
     (r"\]:", "Write a link as [text](https://…), and not by reference."),
+    (r"(?m)^##?[^#\s]", "A heading needs a space after its #. For the sign itself, write \\#."),
     (r"```|~~~", "A fenced block must start at the left margin, outside any list or quotation."),
 )
 # A space after each disarms an image, a link to anything but the web, and a fence, which the page
@@ -90,6 +91,9 @@ def parse_prose(text: str, place: Place, cases: Cases, mistakes: Mistakes) -> Pr
     for pattern, cause in _REFUSED:
         for found in re.finditer(pattern, _MARK.sub(_blank_checks, masked)):
             mistakes.add(place_at(found.start()), cause)
+    for literal in LITERAL.finditer(text):
+        if literal[0] == "\\(":
+            mistakes.add(place_at(literal.start()), "Write a formula as $…$, and not as \\(…\\).")
     if "$" in masked:
         cause = "This formula is never closed. For a dollar sign, write \\$."
         mistakes.add(place_at(masked.index("$")), cause)
@@ -118,7 +122,8 @@ def parse_prose(text: str, place: Place, cases: Cases, mistakes: Mistakes) -> Pr
 
 
 _STRAY_BRACE = (
-    "This brace belongs neither to a {{number}} nor to a [claim]{check}. "
+    "This brace belongs neither to a {{number}}, which has two, nor to a [claim]{check}, "
+    "which has no space before it. "
     "For a brace itself, put a backslash before it."
 )
 

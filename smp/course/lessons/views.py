@@ -35,8 +35,8 @@ from smp.representations import table_size
 from smp.representations.add.named import NamedAdd
 from smp.representations.bins import explain_quantisation
 
-MOST_TABLE_ROWS = 64
-_MOST_TICKS, _MOST_LEVEL_LABELS = 9, 5
+_MOST_TABLE_ROWS = 64
+_MOST_TICKS, _MOST_LEVEL_LABELS, _MOST_LISTED_CLUSTERS = 9, 5, 6
 _METHODS = {"smp": "Estimate", "samples": "Samples alone", "exact": "Exact"}
 _LINE_LOOKS = (
     (palette.BLUE, "solid", "circle"),
@@ -122,7 +122,7 @@ def _sent(run: Case, calculator: Calculator) -> int:
 def _clusters(view: str, figure: Figure, run: Case, calculator: Calculator) -> Panel:
     graph, names = calculator.graph(run), calculator.study(run).model.names
     caption = (
-        f"{counted(len(graph.clusters), 'cluster')} of up to "
+        f"Each circle is a cluster: {len(graph.clusters):,} of up to "
         f"{counted(graph.largest, 'variable')}, {'without' if graph.is_tree else 'with'} loops."
     )
     arrow, centre, stepwise = None, 0, run["messages"] != "all"
@@ -134,6 +134,9 @@ def _clusters(view: str, figure: Figure, run: Case, calculator: Calculator) -> P
         caption = f"Message {sent} goes from cluster {centre} to {receiver}, and is about {about}."
     elif stepwise:
         caption += " No message has been sent."
+    if len(graph.clusters) <= _MOST_LISTED_CLUSTERS:
+        for number, scope in enumerate(graph.clusters):
+            caption += f" {number} holds {list_names([names[variable] for variable in scope])}."
     shown = clusters_around(graph, centre)
     if len(shown) < len(graph.clusters):
         caption += f" {len(shown)} are drawn."
@@ -179,7 +182,7 @@ def _curve(view: str, figure: Figure, case: Case, calculator: Calculator) -> Pan
         layout["shapes"] = [
             {"type": "line", "x0": now, "x1": now, "y0": 0, "y1": 1, "yref": "paper", "line": grey}
         ]
-    caption = f"Beyond this axis: {list_names(notes, 4)}." if notes else ""
+    caption = f"Off this axis, and so not drawn: {list_names(notes, 4)}." if notes else ""
     return Panel(view, go.Figure(traces, layout).update_traces(hovertemplate="%{y:.3g}"), caption)
 
 
@@ -222,8 +225,8 @@ def _estimates(view: str, figure: Figure, run: Case, calculator: Calculator) -> 
 
 def _function(view: str, figure: Figure, function: Case, calculator: Calculator) -> Panel:
     final = calculator.stages(function).final
-    if view != "diagram" and table_size(final.diagram) > MOST_TABLE_ROWS:
-        raise InputError(f"A table can be shown only if it has {MOST_TABLE_ROWS} entries at most.")
+    if view != "diagram" and table_size(final.diagram) > _MOST_TABLE_ROWS:
+        raise InputError(f"Only a table of up to {_MOST_TABLE_ROWS} entries can be shown.")
     return Panel(view, final)
 
 

@@ -64,7 +64,8 @@ def show_contents(catalogue: Catalogue, desk: Desk) -> None:
     st.title("Lessons", anchor=False)
     st.write(
         "Each takes about ten minutes. You read a little, predict what will happen, and then see "
-        "what the engine computes. Wrong predictions are welcome: they are where you learn."
+        "what the program's engine computes. Wrong predictions are welcome: they are where you "
+        "learn. You need only basic probability. The glossary is at the end of the list."
     )
     if catalogue.problem:
         st.error(plain(catalogue.problem))

@@ -35,7 +35,8 @@ def _worksheet(
 
 def show_summary(visitor: Visitor, catalogue: Catalogue, file: LessonFile) -> None:
     assert file.lesson is not None
-    desk, answers = current_desk(), current_desk().answers(file)
+    desk = current_desk()
+    answers = desk.answers(file)
     left = [
         (number, step)
         for number, step in enumerate(file.lesson.steps)
@@ -57,8 +58,9 @@ def show_summary(visitor: Visitor, catalogue: Catalogue, file: LessonFile) -> No
             )
         for answer in worksheet.answers:
             mark = ":green[✓]" if answer.right else ":red[✗]"
-            both = f"You: {answer.predicted}. The engine: {answer.computed}."
-            st.markdown(f"{mark} {plain(answer.question)}  \n:gray[{plain(both)}]")
+            said = (f"You: {answer.predicted}", f"The engine: {answer.computed}")
+            lines = [f"{mark} {plain(answer.question)}", *(f":gray[{plain(one)}]" for one in said)]
+            st.markdown("  \n".join(lines))
     with st.container(horizontal=True, vertical_alignment="center"):
         if following := catalogue.after(file):
             label = plain(f"Next lesson: {title_of(following)}")
@@ -67,6 +69,7 @@ def show_summary(visitor: Visitor, catalogue: Catalogue, file: LessonFile) -> No
                 on_click=desk.go,
                 args=(following.name,),
                 type="secondary" if left else "primary",
+                wrap=True,
             )
         st.button("All lessons", "summary-all", on_click=desk.go, args=(None,))
         with st.popover("Start again", type="tertiary", key=f"again-{desk.revision}"):

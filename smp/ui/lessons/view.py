@@ -1,131 +1,70 @@
-"""The page: one step of a lesson at a time, shown as far as its first open exercise."""
+"""The page's part of a link: the lesson, seed, step and controls, and the student's answers."""
 
-from collections.abc import Sequence
-from pathlib import Path
+import re
 
-import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
-
-from smp.course.lessons.calculator import Calculator
-from smp.course.lessons.lesson import Challenge, Figure, Lesson, Listing, Question, Step
-from smp.course.lessons.reader import LessonFile
-from smp.course.lessons.rehearsal import rehearse
-from smp.course.lessons.source import Place
-from smp.draw.labels import counted
-from smp.ui.lessons.catalogue import Catalogue, current_catalogue, is_ours, title_of
-from smp.ui.lessons.challenge import show_challenge
-from smp.ui.lessons.contents import ask_seed, show_contents, show_list
-from smp.ui.lessons.desk import SUMMARY, TOP, current_desk
-from smp.ui.lessons.figures import show_figure
-from smp.ui.lessons.questions import show_question
-from smp.ui.lessons.summary import show_summary
-from smp.ui.lessons.work import Worker
+from smp.course.fields import Fields, one_of, spell, whole
+from smp.course.lessons.lesson import Figure, Lesson
+from smp.course.links import LARGEST_SEED
+from smp.errors import InputError
+from smp.ui.lessons.catalogue import current_catalogue
+from smp.ui.lessons.desk import SUMMARY, current_desk
+from smp.ui.scenes import PageView
 from smp.ui.state import Visitor
-from smp.ui.text import plain
 
-_MOST_MISTAKES_LISTED = 30
-
-_focus = st.components.v2.component(
-    "smp_lesson_focus", js=Path(__file__).with_name("focus.js").read_text(encoding="utf-8")
-)
+_ANSWER = re.compile(r"([0-9a-f]{6}):([\w.^+-]{1,40})", re.ASCII)
+_MOST_ANSWERS = 300
 
 
-def show_lessons(visitor: Visitor, status: DeltaGenerator) -> None:
-    st.html(Path(__file__).with_name("lessons.css"))
-    catalogue, desk = current_catalogue(), current_desk()
-    # The seed must be read first, and the list's progress drawn last.
-    seed_place, list_place = st.sidebar.container(), st.sidebar.container()
-    with seed_place:
-        ask_seed(desk)
-    _focus(key="lesson-focus", data={"focus": desk.focus, "top": desk.focus[0] == TOP})
-    with st.container(key=TOP):
-        if (file := catalogue.files.get(desk.lesson or "")) is None:
-            show_contents(catalogue, desk)
-        else:
-            _show_file(visitor, catalogue, file)
-    with list_place:
-        show_list(catalogue, desk)
+def _capture(visitor: Visitor) -> dict[str, str]:
+    desk, files = current_desk(), current_catalogue().files
+    file = files.get(desk.lesson or "")
+    view = {"lesson": file.name} if file else {}
+    view["seed"] = str(desk.seed)
+    if file and (lesson := file.lesson):
+        step = desk.step(file)
+        if lesson.exercises:
+            view["step"] = "summary" if step == len(lesson.steps) else str(step + 1)
+        for figure in _figures_shown(lesson, step):
+            chosen = zip(figure.subject.controls, desk.choice(file.name, figure), strict=True)
+            view |= {f"figure{figure.number}.{c.key}": spell(c.values[n]) for c, n in chosen}
+    for name in files:
+        if answers := desk.sheet(name).answers:
+            view[f"my.{name}"] = ",".join(f"{code}:{text}" for code, text in answers.items())
+    return view
 
 
-def _show_file(visitor: Visitor, catalogue: Catalogue, file: LessonFile) -> None:
-    desk, lesson = current_desk(), file.lesson
-    st.title(plain(title_of(file)), anchor=False)
-    with st.container():
-        _show_mistakes(file.mistakes or _rehearsed(visitor, file))
-    if lesson is None:
+def _restore(visitor: Visitor, fields: Fields) -> None:
+    desk, files = current_desk(), current_catalogue().files
+    desk.revision += 1
+    desk.seed = fields.take("seed", whole(0, LARGEST_SEED), desk.seed)
+    for name in files:
+        # An old entry of the notebook must not undo later work.
+        sheet = desk.sheet(name)
+        sheet.answers = fields.take(f"my.{name}", _answers, {}) | sheet.answers
+    file = fields.take("lesson", one_of(files), None)
+    desk.lesson = file.name if file else None
+    if file is None or (lesson := file.lesson) is None:
+        fields.discard(("step", "figure"))
         return
-    if not lesson.exercises:
-        for number, step in enumerate(lesson.steps):
-            _show_step(visitor, file, step, number)
-        return
-    _show_steps(file, lesson)
-    number = desk.step(file)
-    # A place of its own for each step, so that nothing of the last one lingers while this computes.
-    places = [st.empty() for _ in range(len(lesson.steps) + 1)]
-    with places[number].container(key="step"):
-        if number == len(lesson.steps):
-            show_summary(visitor, catalogue, file)
-        elif _show_step(visitor, file, lesson.steps[number], 0):
-            last = number + 1 == len(lesson.steps)
-            label = "Finish" if last else plain(f"Next: {lesson.steps[number + 1].title}")
-            onward = (file.name, SUMMARY if last else number + 1)
-            st.button(label, "onward", on_click=desk.go, args=onward, type="primary")
+    steps = {str(step + 1): step for step in range(len(lesson.steps))} | {"summary": SUMMARY}
+    desk.steps[file.name] = fields.take("step", one_of(steps), 0)
+    for figure in (figure for step in lesson.steps for figure in step.figures):
+        for control in figure.subject.controls:
+            spelt = one_of({spell(value): spell(value) for value in control.values})
+            if chosen := fields.take(f"figure{figure.number}.{control.key}", spelt, None):
+                desk.controls[file.name, figure.number, control.key] = chosen
 
 
-def _rehearsed(visitor: Visitor, file: LessonFile) -> Sequence[str]:
-    """A lecturer should see every mistake on opening the lesson, and not one step at a time."""
-    if is_ours(file):
-        return ()
-    return Worker(visitor, "all", 0).compute(Place(file.file, 1), _rehearse, file.lesson) or ()
+def _figures_shown(lesson: Lesson, step: int) -> list[Figure]:
+    steps = lesson.steps[step : step + 1] if lesson.exercises else lesson.steps
+    return [figure for one in steps for figure in one.figures]
 
 
-def _rehearse(lesson: Lesson, calculator: Calculator) -> tuple[str, ...]:
-    return rehearse(lesson, calculator, every_value=False)
+def _answers(text: str) -> dict[str, str]:
+    found = [_ANSWER.fullmatch(pair) for pair in text.split(",")]
+    if not all(found) or len(found) > _MOST_ANSWERS:
+        raise InputError("These answers are damaged, so the lesson starts afresh.")
+    return {pair[1]: pair[2] for pair in found if pair}
 
 
-def _show_mistakes(mistakes: Sequence[str]) -> None:
-    lines = [f"- {plain(mistake)}" for mistake in mistakes[:_MOST_MISTAKES_LISTED]]
-    if more := len(mistakes[_MOST_MISTAKES_LISTED:]):
-        lines.append(f"- And {more:,} more.")
-    if lines:
-        title = f"This lesson's file has {counted(len(mistakes), 'mistake')}"
-        st.error("\n".join(lines), title=title, icon=":material/error:")
-
-
-def _show_steps(file: LessonFile, lesson: Lesson) -> None:
-    desk = current_desk()
-    answers, current = desk.answers(file), desk.step(file)
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="steps"):
-        for number, step in enumerate([*lesson.steps, None]):
-            exercises = lesson.exercises if step is None else step.exercises
-            done = bool(exercises) and all(exercise.code in answers for exercise in exercises)
-            st.button(
-                f"{'Summary' if step is None else f'Step {number + 1}'}{' ✓' * done}",
-                f"step-{number}",
-                on_click=desk.go,
-                args=(file.name, SUMMARY if step is None else number),
-                type="secondary" if number == current else "tertiary",
-            )
-
-
-def _show_step(visitor: Visitor, file: LessonFile, step: Step, position: int) -> bool:
-    """Whether it was shown to its end. `position` counts the steps above it on the page."""
-    desk = current_desk()
-    if step.title:
-        st.header(plain(step.title), anchor=False)
-    for number, item in enumerate(step.items):
-        worker = Worker(visitor, (position, number), desk.seed)
-        if isinstance(item, Figure):
-            show_figure(worker, file, item)
-        elif isinstance(item, Listing):
-            st.code(item.text, language=None)
-        elif isinstance(item, Question | Challenge):
-            if isinstance(item, Question):
-                show_question(worker, file, item)
-            else:
-                show_challenge(worker, file, item)
-            if item.code not in desk.answers(file):
-                return False
-        else:
-            worker.show_prose(item)
-    return True
+VIEW = PageView("lessons", _capture, _restore, has_model=False)

@@ -33,6 +33,7 @@ each_lesson = pytest.mark.parametrize("file", FILES, ids=lambda file: file.name)
 CLAIMING = re.compile(
     r"\b(falls?|rises?|raises?|lowers?|grows?|shrinks?|doubles?|halves|drops?|beats?|wins?|saves"
     r"|better|worse|smaller|larger|higher|faster|slower|fewer|cheaper|always|never|equals?"
+    r"|cheap|costly|gentle|poor|tends?|roughly|evenly|hardly|too sure|far (apart|off)|most of"
     r"|converges?|infinite|(is|are) exact|the same as)\b|\d",
     re.IGNORECASE,
 )

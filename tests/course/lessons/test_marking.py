@@ -37,9 +37,9 @@ def test_predictions_are_marked_by_the_engines_answer(question, right, wrong):
 
 
 def test_a_guess_is_read_as_people_type_it_or_is_refused():
-    typed = [" 4,096 ", "2^12", "25%", "−1e-3", "∞"]
-    assert list(map(read_guess, typed)) == [4096, 4096, 0.25, -0.001, math.inf]
-    for unclear in ["", "0,25", "0,250", "nan", "1e999", "many"]:
+    typed = [" 4,096 ", "2^12", "25%", "−1e-3", "∞", "3 / 4", "4 × 10^13", "2.5x10^-3"]
+    assert list(map(read_guess, typed)) == [4096, 4096, 0.25, -0.001, math.inf, 0.75, 4e13, 0.0025]
+    for unclear in ["", "0,25", "0,250", "nan", "1e999", "many", "1/0", "1/2/3", "1e300/1e-300"]:
         with pytest.raises(InputError, match="Type a number"):
             read_guess(unclear)
 

@@ -145,6 +145,8 @@ MISTAKES = [
     ),
     (question(), "```question", "exactly one of"),
     (question('number = "g.kl"'), "```question", "within or factor"),
+    (question("number = 0.5", "within = 1"), "number", "Name a quantity"),
+    (question('lowest = { a = "g.kl", b = "g.z" }', "within = 1"), "```question", "Only a number"),
     (question('number = "42"', "within = 1"), "number", "computes nothing"),
     (question('number = "g.kl"', "factor = 0.5"), "factor", "at least 1"),
     (question('lowest = { "Only" = "g.kl" }'), "lowest", "two options"),
@@ -158,6 +160,9 @@ MISTAKES = [
     ("Text\n[go](javascript:alert(1))", "[go]", "must begin with https"),
     ("Text\n[go]: javascript:alert(1)", "[go]", "not by reference"),
     ("Text\nIt costs $5", "costs", "never closed"),
+    ("Text\n##Step", "Step", "needs a space"),
+    ("Text\nSo \\(x^2\\)", "So", "Write a formula as"),
+    (GRID + "{{(1 + g.kl) / 2}}", "g.kl", "no brackets"),
     ("Long " * 2001, "Long", "10,000 characters"),
     ("Text\n#\u00a0Again", "Again", "one title"),
 ]
