@@ -2,7 +2,7 @@
 
     python benchmarks/tradeoffs_latency.py
 
-The engine is compiled beforehand. Each try is a new visitor, so no run or sample is reused.
+The engine is compiled beforehand. Each try has seeds of its own, so it reuses no other's samples.
 """
 
 import os
@@ -14,6 +14,7 @@ import time
 from collections import defaultdict
 from pathlib import Path
 
+from class_load import opening_link
 from playwright.sync_api import BrowserContext, sync_playwright
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
@@ -57,9 +58,9 @@ def watch(lab: TradeoffsPage) -> None:
     lab.page.evaluate(WATCH)
 
 
-def one_visit(browser: BrowserContext, address: str, folder: Path) -> dict[str, float]:
+def one_visit(browser: BrowserContext, address: str, folder: Path, seed: int) -> dict[str, float]:
     lab = TradeoffsPage(browser.new_page())
-    lab.page.goto(address)
+    lab.page.goto(f"{address}/?{opening_link(seed)}")
     lab.part("curve-caption").get_by_text("runs done;").wait_for()
     lab.wait_until_still()
     watch(lab)
@@ -93,8 +94,8 @@ def main() -> None:
         serve(WATCHED_RUN, folder) as address,
     ):
         browser = launch_chromium(playwright).new_context(viewport=PROJECTOR)
-        for _ in range(REPEATS):
-            for name, taken in one_visit(browser, address, Path(folder)).items():
+        for repeat in range(REPEATS):
+            for name, taken in one_visit(browser, address, Path(folder), 100 * repeat).items():
                 seconds[name].append(taken)
     print(f"{'':46}{'median':>8}{'worst':>8}")
     for name, values in seconds.items():
