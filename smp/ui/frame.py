@@ -20,6 +20,10 @@ from smp.ui.waiting import wait_until_compiled
 _ASSETS = Path(__file__).with_name("assets")
 _SIDEBAR_WIDTH = 300
 
+_keep_focus = st.components.v2.component(
+    "smp_keep_focus", js=(_ASSETS / "keep_focus.js").read_text(encoding="utf-8")
+)
+
 
 def show_page(
     view: PageView, body: Callable[[Visitor, DeltaGenerator], None], model_heading: bool = False
@@ -39,6 +43,8 @@ def show_page(
     st.html(_ASSETS / "page.css")
     visitor = current_visitor()
     tools = st.container(horizontal=True, gap="xsmall", key="page-tools", width="content")
+    with tools:
+        _keep_focus(key="keep-focus")
     heading, problems, refusal, status = st.container(), st.empty(), st.empty(), st.empty()
     if (waiting := enter_page(visitor, view)) is not None:
         links.ask_for_file(visitor, waiting)

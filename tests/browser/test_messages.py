@@ -87,6 +87,9 @@ def test_it_steps_forward_and_back_as_the_first_page_of_a_fresh_server(visit, tm
         messages.part("scrubber").get_by_role("slider").press("ArrowLeft")
         expect_step(messages, trace, len(trace.schedule) - 1)
         check_that_the_plot_shows_each_residual(messages, trace)
+        # Start is disabled by its own press, and hands the keyboard on.
+        messages.control("restart").press("Enter")
+        expect(messages.control("forward")).to_be_focused()
         messages.page.close()
 
 

@@ -63,7 +63,10 @@ def show_picture(
     with main:
         part = choose_part(parts, reading, key)
         picture = part.draw(reading)
-        data = {"svg": picture.svg, "description": f"The model. {_KEYS}"}
+        data = {
+            "svg": picture.svg,
+            "description": f"The model. {_KEYS}" if may_observe else "The model.",
+        }
         _picture(
             key=drawing_key(model, key),
             data=data,
