@@ -112,7 +112,9 @@ def read_link(
 def _first_values(query: Iterable[tuple[str, str]]) -> tuple[dict[str, str], list[str]]:
     values: dict[str, str] = {}
     problems = []
-    for name, text in query:
+    for written, text in query:
+        # A link that has passed through HTML may have &amp; for each &.
+        name = re.sub(r"^(amp;)+", "", written)
         if not _FOREIGN.fullmatch(name) and values.setdefault(name, text) != text:
             problems.append(problem(name, text, "The link gives another value before it."))
     return values, problems

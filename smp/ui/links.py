@@ -43,8 +43,18 @@ def keep_address(visitor: Visitor, place: str) -> None:
 
     A fragment that changes the scene calls this too, with a `place` of its own.
     """
-    query = format_query(current_scene(visitor)) if current_view().page != "notebook" else ""
-    _address(key=f"address-{place}", data=query if len(query) <= _LONGEST_SAFE else "")
+    query = _safe_query(current_scene(visitor)) if current_view().page != "notebook" else ""
+    _address(key=f"address-{place}", data=query)
+
+
+def _safe_query(scene: Scene) -> str:
+    """Without the page's longest values if need be, so that the model and the locks still last."""
+    view = dict(scene.view)
+    while len(query := format_query(replace(scene, view=view))) > _LONGEST_SAFE:
+        if not view:
+            return ""
+        del view[max(view, key=lambda name: len(view[name]))]
+    return query
 
 
 @st.fragment
@@ -81,7 +91,9 @@ def _ask_controls(label: str, chosen: frozenset[str]) -> frozenset[str]:
 
 def _show_link(visitor: Visitor, scene: Scene) -> None:
     here = urlsplit(st.context.url or "")
-    link = here._replace(path=here.path or "/", query=format_query(scene)).geturl()
+    # Explore is at the app's root, which under a base path lacks its slash here.
+    path = here.path.rstrip("/") + "/" * (scene.page == "explore")
+    link = here._replace(path=path, query=format_query(scene)).geturl()
     if len(link) > _LONGEST:
         st.warning("This page is too large for a link. Pin it, and share the notebook's file.")
         return

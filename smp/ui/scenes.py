@@ -18,6 +18,10 @@ from smp.ui.state import Visitor
 from smp.ui.waiting import generated
 
 _PAGE_KEY, _OPENING_KEY = "page-view", "opening"
+_LOCKS_LIFTED = (
+    "This brings its own model and settings, so what your link hid or locked is free again. "
+    "Open the link again to return to it."
+)
 
 
 @dataclass(frozen=True)
@@ -136,12 +140,17 @@ def _follow_link(visitor: Visitor, view: PageView) -> None:
 def _apply(visitor: Visitor, view: PageView, opening: Opening) -> None:
     scene, problems = opening.scene, list(opening.problems)
     if view.has_model:
+        if (visitor.hidden | visitor.locked) - (scene.hidden | scene.locked):
+            st.toast(_LOCKS_LIFTED, icon=":material/lock_open:", duration="long")
         visitor.hidden = visitor.locked = frozenset()
         visitor.openings += 1
         own = {name: getattr(scene.settings, name) for name in SETTING_FIELDS.values()}
         choice = _choice_of(visitor, opening, problems) or visitor.choice
         visitor.choose(choice, replace(visitor.settings, **own))
         visitor.hidden, visitor.locked, visitor.selection = scene.hidden, scene.locked, None
+        # Another model would take these observations away with it.
+        if choice.model.evidence and not visitor.may_change("evidence"):
+            visitor.locked |= {"model"} - visitor.hidden
     fields = Fields(scene.view)
     view.restore(visitor, fields)
     fields.refuse_rest()

@@ -73,7 +73,9 @@ class Visitor:
             for name, attribute in SETTING_FIELDS.items()
             if attribute in fixed and getattr(settings, attribute) != fixed[attribute]
         ]:
-            self.refusal = f"That would change what your link fixes: {', '.join(clashes)}."
+            self.refusal = (
+                f"That would change {', '.join(clashes)}, which your link hides or locks."
+            )
             return False
         self.settings, self.refusal = settings, None
         self.revision += 1
@@ -82,7 +84,7 @@ class Visitor:
     def set_evidence(self, evidence: Mapping[int, int]) -> None:
         """Observe just these variables; or, if that is impossible, say so and change nothing."""
         if not self.may_change("evidence"):
-            self.refusal = "Your link fixes the evidence."
+            self.refusal = "Your link hides or locks the evidence."
             return
         try:
             choice = self.choice.with_observations(evidence)

@@ -127,6 +127,10 @@ def test_what_is_left_out_or_given_twice_is_named():
     assert scene == SCENE
 
 
+def test_a_link_that_has_passed_through_html_is_read_whole():
+    assert read(format_query(SCENE).replace("&", "&amp;") + ").") == (SCENE, [])
+
+
 def test_a_link_of_a_later_version_is_not_guessed_at():
     scene, (problem,) = changed(v="2")
     assert scene is None

@@ -3,11 +3,20 @@
 from pathlib import Path
 from urllib.parse import parse_qsl
 
+import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from smp.course.scene import Scene
+from smp.generators import Recipe
 from smp.locations import APP_ROOT
+from smp.model import Variable
+from smp.representations import Add
+from smp.representations.add.named import NamedAdd
+from smp.representations.add.paths import every_row
 from smp.ui import links
+from smp.ui.diagrams.packed import pack_function
+from smp.ui.scenes import Opening
 
 FROZEN = (Path(__file__).parents[1] / "course/frozen/links-1.txt").read_text("utf-8").split()
 
@@ -39,7 +48,12 @@ def fields_of(query):
 def test_a_link_of_version_1_opens_whole(follow, link):
     page, visitor, shown = follow(link)
     assert (visitor.link_problems, list(page.error)) == ([], [])
-    assert fields_of(link.split("?")[1]).items() <= shown.items()
+    given = fields_of(link.split("?")[1])
+    if "f.nodes" in given:  # whose bytes depend on the version of zlib
+        f = page.session_state["bench"].f.function.diagram
+        assert np.exp(f.log_at(every_row(f))) == pytest.approx([3, 3, 7, 0])
+        del given["f.nodes"]
+    assert given.items() <= shown.items()
 
 
 def test_a_link_of_version_1_still_gives_its_numbers(follow):
@@ -89,3 +103,53 @@ def test_nothing_on_a_page_gets_round_a_lock(follow):
     assert "i, k" in visitor.refusal
     visitor.set_evidence({0: 1})
     assert visitor.choice.model.evidence == {}
+
+
+def test_locked_observations_lock_their_model(follow):
+    page, _, _ = follow(FROZEN[0], lock="evidence")
+    assert "Sample model" not in [box.label for box in page.selectbox]
+    page, _, _ = follow(FROZEN[0], lock="evidence", evidence="")
+    assert "Sample model" in [box.label for box in page.selectbox]
+
+
+def test_a_scene_that_lifts_the_locks_says_so(follow):
+    page, visitor, _ = follow(FROZEN[0])
+    assert not page.toast
+    page.session_state["opening"] = Opening(Scene("explore", Recipe("ising", {"rows": 2}, 0)))
+    assert "free again" in page.run().toast[0].value
+    assert visitor.may_change("k")
+
+
+def test_a_run_opens_although_the_sweep_used_another_representation_than_the_locked_one(follow):
+    page, visitor, _ = follow(FROZEN[7], representation="add", lock="representation")
+    next(button for button in page.button if button.label == "Open on Messages").click().run()
+    assert (visitor.refusal, visitor.settings.representation) == (None, "add")
+
+
+def random_function(count):
+    variables = [Variable(f"x{n}") for n in range(count)]
+    ones = NamedAdd.ones(variables).diagram
+    rows = every_row(ones)
+    log_values = np.random.default_rng(0).normal(size=len(rows))
+    log_values[::3] = -np.inf
+    diagram = Add.from_rows(ones.domain, rows, log_values, ones.memory)
+    return NamedAdd.of(diagram, variables), rows, log_values
+
+
+@pytest.mark.parametrize(("count", "in_the_address"), [(7, True), (10, False)])
+def test_a_function_too_long_for_formulas_goes_by_its_nodes(follow, count, in_the_address):
+    function, rows, log_values = random_function(count)
+    packed = pack_function("f", function)
+    page, visitor, shown = follow(FROZEN[-1], **{"f.nodes": packed}, lock="k")
+    assert visitor.link_problems == []
+    opened = page.session_state["bench"].f.function
+    assert opened.variables == function.variables
+    assert opened.diagram.log_at(rows).tolist() == log_values.tolist()
+    assert (shown.get("f.nodes") == packed, shown["lock"]) == (in_the_address, "k")
+
+
+def test_damaged_nodes_are_named(follow):
+    packed = pack_function("f", random_function(4)[0])
+    for text in (packed[:-2], packed[:40] + packed[44:], "é"):
+        _, visitor, _ = follow(FROZEN[-1], **{"f.nodes": text})
+        assert "cut short or altered" in visitor.link_problems[0]

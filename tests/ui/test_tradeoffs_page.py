@@ -5,12 +5,13 @@ from dataclasses import replace
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from smp import ising
+from smp import Settings, infer, ising
 from smp.experiments import trials
 from smp.locations import APP_ROOT
 from smp.model import Model, TableFactor, Variable
 from smp.ui.choices import ModelChoice
 from smp.ui.jobs import Jobs, Pool
+from smp.ui.tradeoffs import tune_panel
 
 A, B, C = map(Variable, "ABC")
 PAIR = TableFactor((0, 1), [[1, 2], [3, 4]])
@@ -89,3 +90,28 @@ def test_no_run_is_made_twice_across_views_values_and_added_runs(monkeypatch):
     assert "60 of 60 runs" in settled(page)
     assert len(made) == len(set(made))
     assert sum(run.method == "smp" and run.k != "all" for run in made) == 60
+
+
+def test_the_tuner_waits_to_be_asked_and_forgets_its_answer_with_the_model():
+    page = open_page(GRID)
+    settled(page, "Tune for me")
+    assert not page.success
+    page.button(key="tune").click().run()
+    assert "exact inference" in page.success[0].value
+    assert "Use these settings" not in [button.label for button in page.button]
+    page.session_state["visitor"].choose(ModelChoice(Model([A, B], [PAIR]), "another"))
+    assert not page.run().success
+
+
+def test_the_tuner_s_settings_give_its_answer_in_the_sidebar(monkeypatch):
+    # The real tuner chooses by the clock, and on a model this small always exact inference.
+    chosen = infer(GRID, Settings(i_bound=2, k=32, seed=5, damping=0.2))
+    monkeypatch.setattr(tune_panel, "tuned", lambda *_: [replace(chosen, notes=("Chose SMP.",))])
+    page = open_page(GRID)
+    visitor = page.session_state["visitor"]
+    visitor.jobs, limit = Jobs(Pool.of(0)), visitor.settings.time_limit
+    settled(page, "Tune for me")
+    page.button(key="tune").click().run()
+    next(button for button in page.button if button.label == "Use these settings").click().run()
+    assert infer(GRID, visitor.settings).log10_z == chosen.log10_z
+    assert (visitor.settings.k, visitor.settings.time_limit) == (32, limit)

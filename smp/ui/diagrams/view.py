@@ -20,6 +20,7 @@ from smp.representations.add.named import NamedAdd
 from smp.representations.add.stepwise import MOST_TREE_NODES
 from smp.ui.diagrams import operating
 from smp.ui.diagrams.bench import ACTIVITIES, Slot, current_bench, new_bench
+from smp.ui.diagrams.packed import pack_function, unpack_function
 from smp.ui.diagrams.presets import PRESETS
 from smp.ui.diagrams.reading import reading_view
 from smp.ui.scenes import PageView
@@ -30,7 +31,12 @@ _NAMES = {"f": "f", "g": "g"}
 
 def _capture(_: Visitor) -> dict[str, str]:
     bench = current_bench()
-    view = {name: slot.source for name, slot in bench.slots.items() if slot.source}
+    view = {}
+    for name, slot in bench.slots.items():
+        if slot.source:
+            view[name] = slot.source
+        elif packed := pack_function(name, slot.function):
+            view[f"{name}.nodes"] = packed
     view |= {"function": bench.editing, "activity": bench.activity.lower()}
     if bench.activity == "Read":
         if assignment := reading_view(bench.slot.function).assignment:
@@ -52,10 +58,7 @@ def _capture(_: Visitor) -> dict[str, str]:
 
 def _restore(_: Visitor, fields: Fields) -> None:
     bench = new_bench()
-    for name in _NAMES:
-        if name not in fields:
-            fields.problems.append(f"It has no formulas for {name}, which is a preset's instead.")
-    bench.f, bench.g = fields.take("f", _slot, bench.f), fields.take("g", _slot, bench.g)
+    bench.f, bench.g = (_take_slot(fields, name, slot) for name, slot in bench.slots.items())
     bench.preset = next((name for name, one in PRESETS.items() if one.f == bench.f.source), None)
     bench.editing = fields.take("function", one_of(_NAMES), bench.editing)
     bench.activity = fields.take("activity", one_of(by_word(ACTIVITIES)), bench.activity)
@@ -73,8 +76,11 @@ def _restore(_: Visitor, fields: Fields) -> None:
     bench.seed = fields.take("samples.seed", whole(0, operating.LARGEST_SEED), 0)
 
 
-def _slot(text: str) -> Slot:
-    return Slot(read_formulas(text), text)
+def _take_slot(fields: Fields, name: str, preset: Slot) -> Slot:
+    if name not in fields and f"{name}.nodes" not in fields:
+        fields.problems.append(f"It has no formulas for {name}, which is a preset's instead.")
+    slot = fields.take(f"{name}.nodes", lambda text: Slot(unpack_function(text), ""), preset)
+    return fields.take(name, lambda text: Slot(read_formulas(text), text), slot)
 
 
 def _bin_width(text: str) -> float:
@@ -90,9 +96,9 @@ def _assignment(function: NamedAdd, text: str) -> dict[int, int]:
 
 def _omissions(_: Visitor) -> list[str]:
     return [
-        f"{name} is too long to write out as formulas, so it is left out."
+        f"{name} is too large for a link, so it is left out. Pin it instead."
         for name, slot in current_bench().slots.items()
-        if not slot.source
+        if not (slot.source or pack_function(name, slot.function))
     ]
 
 

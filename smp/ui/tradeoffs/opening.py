@@ -59,6 +59,8 @@ def _open(visitor: Visitor, run: Settings) -> None:
     run = replace(run, time_limit=own.time_limit, memory_limit=own.memory_limit)
     if run.k == "all":
         run = replace(run, sampler=own.sampler, seed=own.seed)
+    if not visitor.may_change("representation"):  # which makes no difference to the answer
+        run = replace(run, representation=own.representation)
     if visitor.choose_settings(run):
         switch_page("messages")
     st.rerun()
