@@ -1,9 +1,11 @@
 """The public face of an ADD: variables by name, and operators that return new diagrams."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from numbers import Integral
+from numbers import Integral, Real
+from types import NoneType
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,13 +27,17 @@ class Diagram:
 
     _named: NamedAdd
 
+    def __post_init__(self) -> None:
+        if not isinstance(self._named, NamedAdd):
+            raise InputError("Make a Diagram with Diagram.from_formulas or Diagram.from_nodes.")
+
     @classmethod
     def from_formulas(cls, text: str) -> "Diagram":
         """From weighted formulas, as the Diagrams page takes them."""
         # Here, so that only those who write formulas wait for dd to load.
         from smp.representations.add.formulas import read_formulas
 
-        return cls(read_formulas(text))
+        return cls(read_formulas(expect(text, str, "weighted formulas as text")))
 
     @classmethod
     def from_nodes(
@@ -70,6 +76,7 @@ class Diagram:
 
     def value(self, assignment: Mapping[str, str | int]) -> float:
         """States go by name or by index. Variables that the diagram lacks are ignored."""
+        expect(assignment, Mapping, "a dictionary of states by variable name")
         if missing := [name for name in self._named.names if name not in assignment]:
             raise InputError(f"The assignment gives no state for {missing[0]}.")
         own = {name: assignment[name] for name in self._named.names}
@@ -78,23 +85,28 @@ class Diagram:
             return float(np.exp(self._named.diagram.log_at(np.array([row], np.uint16))[0]))
 
     def product(self, other: "Diagram") -> "Diagram":
-        return Diagram(self._named.product(other._named))
+        return Diagram(self._named.product(_add_of(other)))
 
     def divide(self, other: "Diagram") -> "Diagram":
-        return Diagram(self._named.divide(other._named))
+        return Diagram(self._named.divide(_add_of(other)))
 
     def project(self, structure: "Diagram") -> "Diagram":
-        return Diagram(self._named.project(structure._named))
+        return Diagram(self._named.project(_add_of(structure)))
 
-    def sum_out(self, names: Collection[str]) -> "Diagram":
-        names = [names] if isinstance(names, str) else names
+    def sum_out(self, names: Iterable[str]) -> "Diagram":
+        expect(names, Iterable, "the names of variables")
+        names = [names] if isinstance(names, str) else list(names)
         if unknown := [name for name in names if name not in self._named.names]:
             raise InputError(f"The diagram has no variable named {unknown[0]}.")
         return Diagram(self._named.sum_out(names))
 
     def restrict(self, samples: ArrayLike) -> "Diagram":
         """Zero wherever no sample falls. A sample is a row with a state's index a variable."""
-        rows, states = np.asarray(samples), [len(variable.states) for variable in self.variables]
+        states = [len(variable.states) for variable in self.variables]
+        try:
+            rows = np.asarray(samples)
+        except ValueError:  # rows of different lengths
+            rows = np.empty(0)
         fits = rows.ndim == 2 and rows.shape[1] == len(states)
         if not (fits and np.isin(rows, range(2**16)).all() and (rows < states).all()):
             raise InputError("Each sample needs the index of a state for each variable.")
@@ -104,6 +116,17 @@ class Diagram:
         """Normalised, with the values in each bin of width ε replaced by their mean."""
         quantised = self._named.diagram.quantised(Settings(epsilon=epsilon).epsilon)
         return Diagram(replace(self._named, diagram=quantised))
+
+
+def expect(value: Any, kind: Any, what: str) -> Any:
+    """An argument of a public function, which must be of this kind."""
+    if not isinstance(value, kind):
+        raise InputError(f"Expected {what}, not {type(value).__name__}.")
+    return value
+
+
+def _add_of(diagram: Diagram) -> NamedAdd:
+    return expect(diagram, Diagram, "a Diagram")._named
 
 
 def named_add(function: Function, model: Model) -> NamedAdd:
@@ -117,6 +140,13 @@ def add_from_nodes(
     variables: Sequence[Variable], leaves: Sequence[float | None], tests: Sequence[Sequence[int]]
 ) -> NamedAdd:
     """Every index is checked, since the kernels check none."""
+    for items, kind, what in (
+        (variables, Variable, "Variables"),
+        (leaves, (Real, NoneType), "leaves, each a number or None"),
+        (tests, Collection, "tests, each a list of indices"),
+    ):
+        for item in expect(items, Collection, f"a list of {what}"):
+            expect(item, kind, what)
     ones = NamedAdd.ones(Model(variables, []).variables)
     log_values = np.array([-math.inf if leaf is None else leaf for leaf in leaves], np.float64)
     if not (len(leaves) and ((abs(log_values) < _LARGEST_LOG) | (log_values == -math.inf)).all()):

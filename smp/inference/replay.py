@@ -1,10 +1,11 @@
 """A run stopped after some number of messages, as the Messages page shows it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
 
 from smp.errors import InputError
+from smp.inference.diagram import expect
 from smp.inference.problem import as_problem
 from smp.inference.result import Result
 from smp.inference.settings import Settings
@@ -25,13 +26,29 @@ def replay(
     `sent` gives the sender and receiver of messages outside the schedule, by step.
     """
     if not isinstance(steps, Integral) or steps < 0:
-        raise InputError(f"The steps must be a whole number from 0, not {steps}.")
-    trace, sent = Trace(as_problem(model), settings or Settings()), sent or {}
+        raise InputError(f"The steps must be a whole number from 0, not {steps!r}.")
+    settings = Settings() if settings is None else expect(settings, Settings, "Settings")
+    if settings.method != "smp":
+        raise InputError(
+            f"Only the method smp can be replayed, not {settings.method}. "
+            "With k = all and ε = 0 it sends IJGP's messages."
+        )
+    sent = {} if sent is None else expect(sent, Mapping, "a dictionary of messages by step")
+    for step, ends in sent.items():
+        whole = isinstance(ends, Sequence) and all(isinstance(n, Integral) for n in (step, *ends))
+        if not (whole and step >= 1 and len(ends) == 2):
+            raise InputError(
+                f"A message is given as step: (sender, receiver), with steps from 1, "
+                f"not as {step!r}: {ends!r}."
+            )
+    trace = Trace(as_problem(model), settings)
     while (done := len(trace)) < steps and (done + 1 in sent or not trace.finished):
         if done + 1 in sent:
             trace.send_now(done, *sent[done + 1])
         else:
             trace.extend(done + 1)
+    if len(trace) < steps:
+        raise InputError(f"There is no step {steps:,}: this run ends at step {len(trace):,}.")
     return result_at(trace, trace.frame(steps))
 
 

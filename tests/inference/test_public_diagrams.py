@@ -74,6 +74,20 @@ def test_nodes_that_make_no_diagram_are_refused(leaves, tests):
         lambda _: smp.infer(GRID).message(0, 0),
         lambda _: smp.replay(GRID, steps=10**6),
         lambda _: smp.replay(GRID, steps=-1),
+        lambda _: smp.replay(GRID, {"k": 4}, steps=1),
+        lambda _: smp.replay(GRID, Settings(method="ijgp"), steps=1),
+        lambda _: smp.replay(GRID, steps=1, sent=[(0, 1)]),
+        lambda _: smp.replay(GRID, steps=1, sent={"1": (0, 1)}),
+        lambda _: smp.replay(GRID, steps=1, sent={1: 0}),
+        lambda _: Diagram(F),
+        lambda _: Diagram.from_formulas(3),
+        lambda _: Diagram.from_nodes(["A"], [0, 1], [[0, 0, 1]]),
+        lambda _: Diagram.from_nodes([Variable("A")], ["a", 1], [[0, 0, 1]]),
+        lambda _: Diagram.from_nodes([Variable("A")], [0, 1], [0, 0, 1]),
+        lambda f: f.product(2),
+        lambda f: f.value(3),
+        lambda f: f.sum_out(0),
+        lambda f: f.restrict([[0], [0, 1]]),
     ],
 )
 def test_a_mistake_gets_our_own_error(mistake):
@@ -109,3 +123,9 @@ def test_a_replay_reaches_the_exact_marginals_of_a_tree_only_at_its_end():
     by_hand = smp.replay(GRID, settings, steps=1, sent={1: (b, a)})
     assert (start.message(b, a).size, by_hand.message(a, b).size) == (1, 1)
     assert by_hand.message(b, a).size > 1
+
+
+def test_the_names_to_sum_out_may_come_from_a_generator():
+    assert table(Diagram.from_formulas(F).sum_out(name for name in "A"), "B") == pytest.approx(
+        [10, 3]
+    )
