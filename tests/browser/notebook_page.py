@@ -14,6 +14,7 @@ class NotebookPage(ExplorePage):
         self.entries = page.locator('[class*="st-key-entry-"]')
         self.heading = self.part("notebook-heading")
         self.notices = self.part("notebook-notices")
+        self.pin_note = self.part("pin-note").get_by_role("textbox")
 
     def go_to(self, name):
         self.page.get_by_role("link", name=name, exact=True).first.click()
@@ -22,8 +23,11 @@ class NotebookPage(ExplorePage):
         self.page.get_by_role("button", name=re.compile(rf"{re.escape(name)}$")).first.click()
 
     def pin(self, note, outcome="stored in this browser"):
+        """A note of None leaves the one that was typed before."""
         self.part("pin").get_by_role("button").first.click()
-        self.part("pin-note").get_by_role("textbox").fill(note)
+        expect(self.pin_note).to_be_focused()
+        if note is not None:
+            self.pin_note.fill(note)
         self.click("Add to notebook")
         expect(self.part("pin-panel")).to_contain_text(outcome)
         self.page.keyboard.press("Escape")

@@ -11,9 +11,20 @@ import smp
 from smp.formats import format_model
 from tests.browser.notebook_page import NotebookPage
 
-FROZEN = (Path(__file__).parents[1] / "course" / "frozen" / "notebook-1.json").read_bytes()
+EXAMPLES = Path(__file__).parents[1] / "course" / "frozen"
+FROZEN = (EXAMPLES / "notebook-1.json").read_bytes()
 FROZEN_NOTES = [entry.get("note", "") for entry in json.loads(FROZEN)["entries"]]
 NOTE = '<img src=x onerror="throw 1"> **é**'
+PUT_RECORDS = """({ database, version, stores }) => new Promise((done) => {
+  const request = indexedDB.open(database, version);
+  request.onupgradeneeded = () => {
+    for (const [name, records] of Object.entries(stores)) {
+      const store = request.result.createObjectStore(name);
+      for (const [key, value] of Object.entries(records)) store.put(value, key);
+    }
+  };
+  request.onsuccess = () => done(request.result.close());
+})"""
 
 
 @pytest.fixture
@@ -40,7 +51,12 @@ def test_work_is_pinned_on_every_page_reloaded_saved_and_handed_in(student, tmp_
     own.pin("Messages")
     own.go_to("Diagrams")
     expect(own.title).to_have_text("Diagrams")
-    own.pin("Diagrams")
+    own.part("pin").get_by_role("button").first.press("Enter")
+    expect(own.pin_note).to_be_focused()
+    expect(own.pin_note).to_have_value("")
+    own.page.keyboard.type("Diagrams")
+    own.page.reload()
+    own.pin(None)
     own.go_to("Trade-offs")
     expect(own.part("sweep-status")).to_contain_text(re.compile(r"[1-9]\d* of 60"))
     own.pin("Trade-offs")
@@ -118,20 +134,23 @@ def test_edits_by_keyboard_reach_a_second_tab_and_outlast_a_reload(student, visi
     own.load(FROZEN[:-9])
     expect(own.alert).to_contain_text("cut off")
     own.load(FROZEN)
-    expect(own.part("notebook-offer")).to_contain_text("has 5 entries, and you have 5")
+    expect(own.part("notebook-offer")).to_contain_text("has 5 entries by Zoë, and you have 5")
     own.click("Replace mine")
     own.expect_notes(*FROZEN_NOTES)
     own.click("Undo")
     own.expect_notes(b, c, a, d, "Never left")
 
 
-def test_a_browser_that_cannot_store_says_so_and_the_notebook_can_still_be_saved(student):
-    own = student()
-    expect(own.notices).to_contain_text("Nothing is pinned yet")
+def test_version_1_is_found_in_a_browser_and_one_that_cannot_store_can_still_save(student, address):
+    own = student("/_stcore/health")
+    own.page.evaluate(PUT_RECORDS, json.loads((EXAMPLES / "browser-1.json").read_bytes()))
+    own.page.goto(f"{address}/notebook")
+    own.expect_notes("A heat map", "A run")
     own.page.evaluate(
         "() => { IDBObjectStore.prototype.put = () => {"
         " throw new DOMException('', 'QuotaExceededError'); }; }"
     )
     own.load(FROZEN)
+    own.click("Replace mine")
     expect(own.notices).to_contain_text("This browser cannot store your notebook")
     assert own.download("Save notebook") == FROZEN

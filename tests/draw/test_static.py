@@ -11,6 +11,7 @@ import pytest
 
 import smp
 from smp.draw.static.chart import Chart, Line, draw_chart
+from smp.draw.static.heat import HeatMap, Patch, draw_heat_map
 
 NASTY = '</text><script>alert("x")</script>\x0b&'
 
@@ -78,6 +79,26 @@ def test_a_curve_s_heights_are_in_proportion(logarithmic, scale):
     expected = (scale(ys[0]) - scale(ys[2])) / (scale(ys[0]) - scale(ys[1]))
     assert a < c < b
     assert (a - c) / (a - b) == pytest.approx(expected, abs=1e-3)
+
+
+def test_a_heat_map_s_patches_lie_in_their_places_and_deepen_with_the_logarithm():
+    patches = Patch(0, 0, 0.1, missed=True), Patch(1, 0, 0.01), Patch(0, 1, 0.001), Patch(1, 1, 0)
+    drawn = parts(draw_heat_map(HeatMap("E", "i", "k", ("2", "3"), ("4", "8"), patches)), "patch")
+    x, y, depth = ([float(p[0].get(name)) for p in drawn] for name in ("x", "y", "opacity"))
+    assert x[0] == x[2] < x[1] == x[3]
+    assert y[0] == y[1] > y[2] == y[3]
+    assert depth[0] > depth[1] == pytest.approx((depth[0] + depth[2]) / 2)
+    assert depth[2] == depth[3]
+    assert ["".join(patch.itertext()) for patch in drawn] == ["0.1×", "0.01", "0.001", "0"]
+    assert [patch.find("path") is not None for patch in drawn] == [False, False, False, True]
+    with pytest.raises(smp.InputError):
+        HeatMap("E", "i", "k", ("2",), ("4",), patches)
+
+
+def test_a_caption_speaks_of_no_tint_or_dash_that_is_not_drawn():
+    apart = smp.Model([smp.Variable(f"x{n}") for n in range(30)], []).observe({29: 0})
+    caption = fromstring(apart._repr_svg_()).get("aria-label")
+    assert caption.endswith("Observed: 1, none in this part. Only 24 are drawn.")
 
 
 def test_a_result_and_a_sweep_draw_their_numbers():

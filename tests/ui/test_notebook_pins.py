@@ -3,6 +3,7 @@
 import ast
 import re
 from dataclasses import replace
+from unittest import mock
 from urllib.parse import parse_qsl
 
 import nbformat
@@ -12,7 +13,7 @@ from streamlit.testing.v1 import AppTest
 
 import smp
 from smp.course.links import link_fields
-from smp.course.notebook.book import format_notebook, parse_notebook
+from smp.course.notebook.book import Notebook, format_notebook, parse_notebook
 from smp.course.notebook.jupyter import format_jupyter
 from smp.course.notebook.shelf import Shelf
 from smp.course.scene import Scene
@@ -23,7 +24,9 @@ from smp.locations import APP_ROOT
 from smp.representations.add.formulas import read_formulas
 from smp.ui.choices import from_upload
 from smp.ui.jobs import Pool
+from smp.ui.notebook.desk import Desk
 from smp.ui.tradeoffs import paper_panel
+from smp.ui.tradeoffs.lab import Lab
 from tests.oracles import enumerate_model
 
 pytestmark = pytest.mark.xdist_group("notebook")
@@ -94,8 +97,12 @@ def pin_everything():
     shelf = Shelf()
 
     def pin_on(name, view="", prepare=lambda page: page):
-        page = prepare(open_page(name, view, shelf))
-        assert f"Pinned as entry {len(shelf.notebook.entries) + 1}" in pin(page, NASTY)
+        with mock.patch.object(Lab, "job", autospec=True, side_effect=Lab.job) as asked:
+            page = prepare(open_page(name, view, shelf))
+            assert f"Pinned as entry {len(shelf.notebook.entries) + 1}" in pin(page, NASTY)
+        # The pin's study, and then that of the tab, which is drawn after it.
+        studies = [call.args[2] for call in asked.call_args_list[-2:]]
+        assert studies[:1] == studies[1:], f"The pin and the tab differ at {view}."
 
     def lengthen(page):
         page.session_state["bench"].f.put(read_formulas(LONG))
@@ -110,7 +117,7 @@ def pin_everything():
     pin_on("diagrams", "f=A:2&g=B%26~C:3&function=g")
     for operator in ("product", "division", "projection", "quantisation&bin=2^-2", "sum&summed=0"):
         pin_on("diagrams", FUNCTIONS.replace("~C:5", "~C:5%0A~B:3") + operator)
-    for tab in ("curve&sweep=k", "curve&show=split", "heat", "cost"):
+    for tab in ("curve&sweep=k&log=true", "curve&show=split", "heat", "cost"):
         pin_on("tradeoffs", SWEPT + tab)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("smp.ui.runs.estimate", no_answer)
@@ -164,6 +171,31 @@ def test_the_export_uses_the_public_names_alone(notebook):
     assert {n.attr for n in attributes if getattr(n.value, "id", "") == "smp"} <= set(smp.__all__)
     assert [node.attr for node in attributes if node.attr.startswith("_")] == []
     assert re.findall(r"^(?:from|import) smp.*", code, re.MULTILINE) == ["import smp"]
+
+
+def test_a_tab_is_pinned_as_it_is_drawn(notebook):
+    (forced,) = (entry for entry in notebook.entries if entry.link.get("log") == "true")
+    assert forced.findings.charts[0].logarithmic
+    (found,) = (entry.findings for entry in notebook.entries if entry.link.get("tab") == "heat")
+    heat = found.heat_map
+    drawn = {(heat.columns[p.column], heat.rows[p.row]): p.error for p in heat.patches}
+    model = smp.ising(**GRID.options).observe({0: 1})
+    for k in (4, 16):
+        swept = smp.sweep(
+            model, vary="i", values=[2, "tree"], runs=2, settings=replace(SETTINGS, k=k)
+        )
+        assert [drawn[str(p.value), str(k)] for p in swept.points] == pytest.approx(
+            [p.mse for p in swept.points]
+        )
+
+
+def test_no_one_s_name_is_left_on_another_s_work(notebook):
+    own = Notebook(entries=notebook.entries[1:2])
+    desk = Desk(Shelf(), offered=("theirs", notebook))
+    desk.shelf.change(own)
+    desk.replace_by_offered()
+    desk.undo()
+    assert desk.shelf.notebook == own
 
 
 def test_a_function_too_long_for_formulas_is_reopened_whole(notebook):

@@ -4,7 +4,14 @@ from collections.abc import Iterator, Mapping
 from xml.etree.ElementTree import Element
 
 from smp.course.notebook.entries import Entry, Quantity, Series
-from smp.course.notebook.markup import add_chart, add_table, add_text, new_findings, number_rows
+from smp.course.notebook.markup import (
+    add_chart,
+    add_table,
+    add_text,
+    new_findings,
+    number_rows,
+    verdict_rows,
+)
 from smp.course.notebook.wording import PAGES, QUANTITIES, format_number
 from smp.draw.curve import SYMBOLS, name_value
 from smp.draw.labels import shorten
@@ -33,21 +40,22 @@ def comparison_markup(entries: Mapping[int, Entry]) -> Element:
     for findings in (entry.findings for entry in entries.values()):
         run = findings.runs[0].numbers if findings.runs else {}
         columns.append({**run, **(findings.diagrams[-1].numbers if findings.diagrams else {})})
-    if numbers := number_rows(columns) + _lowest_rows(list(entries.values())):
+    runs = [next(iter(entry.findings.runs), None) for entry in entries.values()]
+    if numbers := number_rows(columns) + verdict_rows(runs) + _lowest_rows(list(entries.values())):
         add_table(root, "Numbers", head, numbers)
     return root
 
 
 def _lowest_rows(entries: list[Entry]) -> list[list[str]]:
-    """The best point of each entry's first curve, in each measure."""
+    """The best point of each entry's first curve, or of its whole heat map, in each measure."""
 
     def lowest(entry: Entry, name: Quantity) -> str:
-        for series in entry.findings.series[:1]:
-            if known := [point for point in series.points if name in point.numbers]:
-                best = min(known, key=lambda point: point.numbers[name])
-                height = format_number(name, best.numbers[name])
-                return f"{height} at {name_value(series.vary, best.value)}"
-        return ""
+        own = entry.findings.series[: None if entry.findings.heat_map else 1]
+        if not (known := [(one, p) for one in own for p in one.points if name in p.numbers]):
+            return ""
+        series, best = min(known, key=lambda pair: pair[1].numbers[name])
+        height = format_number(name, best.numbers[name])
+        return f"{height} at {name_value(series.vary, best.value)}{_which(series)}"
 
     rows = (
         [f"{QUANTITIES[name]}, lowest", *(lowest(e, name) for e in entries)] for name in _MEASURES
@@ -69,7 +77,7 @@ def overlaid_curves(entries: Mapping[int, Entry]) -> Iterator[Chart]:
     """Each entry's first curve, on a chart for each setting, in a measure that they all have."""
     for vary in SYMBOLS:
         curves: dict[str, Series] = {
-            f"{number}. {shorten(entry.title, 60)}": series
+            f"{number}. {shorten(entry.title, 60 - len(_which(series)))}{_which(series)}": series
             for number, entry in entries.items()
             for series in entry.findings.series[:1]
             if series.vary == vary and series.points
@@ -83,3 +91,8 @@ def overlaid_curves(entries: Mapping[int, Entry]) -> Iterator[Chart]:
             }
             values = in_order(point.value for point in points)
             yield chart_along(vary, values, QUANTITIES[shared[0]], heights)
+
+
+def _which(series: Series) -> str:
+    """A row of a heat map, or one representation of three, must not pass for the whole entry."""
+    return "" if series.name == "SMP" else f", {shorten(series.name, 24)}"

@@ -16,6 +16,7 @@ from smp.course.scene import Scene, Upload
 from smp.course.worksheet import Worksheet
 from smp.draw.static.chart import MOST_LINES, Chart
 from smp.draw.static.diagram import Sketch
+from smp.draw.static.heat import HeatMap
 from smp.draw.static.network import Network
 from smp.errors import InputError
 from smp.experiments.sweeps import KNOBS
@@ -63,6 +64,8 @@ class Run:
     marginals: Annotated[tuple[Marginal, ...], MOST_MARGINALS] = ()  # the furthest from exact first
     steps: int | None = None  # if it was stopped after so many messages
     sent: tuple[tuple[int, int, int], ...] = ()  # by hand: the step, the sender and the receiver
+    z_kind: Literal["exact", "lower bound", "Bethe estimate", "importance estimate"] | None = None
+    converged: bool | None = None  # None if it passed no messages, or was stopped at a step
 
 
 @dataclass(frozen=True)
@@ -119,6 +122,7 @@ class Findings:
     diagrams: Annotated[tuple[PinnedDiagram, ...], 4] = ()
     series: Annotated[tuple[Series, ...], MOST_LINES] = ()
     charts: Annotated[tuple[Chart, ...], 4] = ()
+    heat_map: HeatMap | None = None
     operands: Annotated[tuple[Operand, ...], 2] = ()
     operation: Operation | None = None
     worksheet: Worksheet | None = None

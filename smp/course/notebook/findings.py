@@ -61,6 +61,8 @@ def pin_run(name: str, result: Result, usual: Settings, exact: Marginals | None)
         changes_from(usual, result.settings),
         {**error_numbers(result.model, result.marginals, exact), **own},
         _marginals(result.model, result.marginals, exact),
+        z_kind=result.z_kind if "log10_z" in own else None,  # type: ignore[arg-type]
+        converged=bool(result.converged) if result.iterations else None,
     )
 
 

@@ -23,7 +23,8 @@ _MARKUP = re.compile(r"[^\w ,.;?'=()\n-]|_")
 _SWEPT = frozenset(("variance", "bias2", "mse", "kl", "missed", "unconverged"))
 _INTRODUCTION = (
     "Run every cell. Each entry is computed again, and `check` compares the outcome with the "
-    "numbers that were pinned. It needs the `smp` package, and no other file."
+    "numbers that were pinned. It needs the `smp` package, and no other file unless a cell "
+    "names one."
 )
 
 Cell = tuple[str, str]  # its type and its source
@@ -181,7 +182,9 @@ def _series(entry: Entry, series: Series, label: str, pinned: dict[str, Any]) ->
         f"    measure(model, {_settings(point.changes)}, {list(point.seeds)}, exact{more}),\n"
         for point in series.points
     )
-    return "\n".join([*lines, f"points = [\n{calls}]", f"check({label!r}, points)", "points"])
+    values = [point.value for point in series.points]
+    lines += [f"points = [\n{calls}]", f"check({label!r}, points)"]
+    return "\n".join([*lines, f"tabulate({series.vary!r}, {values!a}, points)"])
 
 
 def _is_a_sweep(entry: Entry, series: Series) -> bool:

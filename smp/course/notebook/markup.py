@@ -15,6 +15,7 @@ from smp.draw.labels import counted, format_setting
 from smp.draw.marginals import Probability
 from smp.draw.static.chart import Chart, draw_chart, draw_probabilities
 from smp.draw.static.diagram import draw_sketch
+from smp.draw.static.heat import draw_heat_map
 from smp.draw.static.network import draw_network
 
 STYLE = Path(__file__).with_name("findings.css").read_text(encoding="utf-8")
@@ -61,6 +62,8 @@ def findings_markup(findings: Findings) -> Element:
         _add_worksheet(root, findings.worksheet)
     for chart in findings.charts:
         add_chart(root, chart)
+    if (heat := findings.heat_map) is not None:
+        _add_figure(root, heat.title, heat.legend).append(draw_heat_map(heat))
     if any(run.numbers for run in findings.runs):
         _add_runs(root, findings.runs)
     for diagram in findings.diagrams:
@@ -88,6 +91,16 @@ def number_rows(columns: Sequence[Numbers]) -> list[list[str]]:
     ]
 
 
+def verdict_rows(runs: Sequence[Run | None]) -> list[list[str]]:
+    """How far each run's numbers can be trusted, where any run says."""
+    words = {True: "Yes", False: "No", None: ""}
+    rows = (
+        ["Kind of Z", *((run and run.z_kind) or "" for run in runs)],
+        ["Converged", *(words[run.converged] if run else "" for run in runs)],
+    )
+    return [row for row in rows if any(row[1:])]
+
+
 def _add_figure(parent: Element, title: str, legend: str = "") -> Element:
     """Returns the place for its content, which scrolls if it is too wide."""
     figure = SubElement(parent, "figure")
@@ -99,7 +112,7 @@ def _add_figure(parent: Element, title: str, legend: str = "") -> Element:
 
 
 def _add_runs(root: Element, runs: Sequence[Run]) -> None:
-    rows = number_rows([run.numbers for run in runs])
+    rows = number_rows([run.numbers for run in runs]) + verdict_rows(runs)
     add_table(root, "This run", ["", *(run.name for run in runs)], rows)
 
 

@@ -38,9 +38,9 @@ QUANTITIES: Mapping[Quantity, str] = MappingProxyType(
         "clusters": "Clusters",
         "bytes": "Size",
         "seconds": "Seconds",
-        "nodes": "Nodes",
-        "log10_total": "log₁₀ total",
-        "log10_largest": "log₁₀ largest",
+        "nodes": "ADD's nodes",
+        "log10_total": "ADD's log₁₀ total",
+        "log10_largest": "ADD's log₁₀ largest",
     }
 )
 

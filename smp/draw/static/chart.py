@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import cycle
 from typing import Literal
 from xml.etree.ElementTree import Element
 
@@ -12,6 +13,7 @@ from smp.draw.labels import format_setting, format_value, shorten
 from smp.draw.marginals import Probability
 from smp.draw.pictures.canvas import add, explain
 from smp.draw.static.svg import label, new_drawing, stroke, text_width
+from smp.draw.tradeoffs.parts import OVERLAYS
 from smp.errors import InputError
 from smp.experiments import Point
 from smp.experiments.sweeps import Value
@@ -104,8 +106,8 @@ def draw_chart(chart: Chart) -> Element:
     turned = f"translate(9,{top + _PLOT_HEIGHT / 2})rotate(-90)"
     label(drawing, shorten(chart.y_title, 34), 0, 0, transform=turned)
 
-    for number, (line, name, (x, y)) in enumerate(zip(chart.lines, names, keys, strict=True)):
-        colour, dashes = _COLOURS[number % len(_COLOURS)], _DASHES[number % len(_DASHES)]
+    looks = _looks(chart.lines)
+    for line, name, (x, y), (colour, dashes) in zip(chart.lines, names, keys, looks, strict=True):
         # Zero, to rounding, lies beyond a logarithmic axis.
         shown = [point for point in line.points if point[1] > NEGLIGIBLE or not chart.logarithmic]
         places = [(_LEFT + across(a) * span, bottom - up(b) * _PLOT_HEIGHT) for a, b in shown]
@@ -142,6 +144,16 @@ def draw_probabilities(rows: Sequence[Probability]) -> Element:
             tick = f"M{left + row.exact * _BAR_LENGTH:.1f},{y - 7:.1f}v14"
             stroke(drawing, tick, palette.ORANGE, stroke_width=3)
     return drawing
+
+
+def _looks(lines: Sequence[Line]) -> list[tuple[str, str]]:
+    """Each line's colour and dashes. A baseline has the colour that it has in the app."""
+    own = {line.name: OVERLAYS[line.name][0] for line in lines if line.name in OVERLAYS}
+    free = cycle(colour for colour in _COLOURS if colour not in own.values())
+    return [
+        (own.get(line.name) or next(free), dashes)
+        for line, dashes in zip(lines, cycle(_DASHES), strict=False)
+    ]
 
 
 def _legend_places(names: Sequence[str]) -> list[tuple[float, int]]:

@@ -56,7 +56,7 @@ def network_of_clusters(graph: JoinGraph, marked: Collection[int] = ()) -> Netwo
     place = {cluster: number for number, cluster in enumerate(shown)}
     links = tuple((place[a], place[b]) for a, b, _ in graph.edges if a in place and b in place)
     points = even_layout(len(shown), links, _ASPECT).round(2).tolist()
-    spots = (
+    spots = tuple(
         Spot(str(c), x, y, c in marked, not graph.neighbours[c].keys() <= place.keys())
         for c, (x, y) in zip(shown, points, strict=True)
     )
@@ -64,7 +64,7 @@ def network_of_clusters(graph: JoinGraph, marked: Collection[int] = ()) -> Netwo
         f"{counted(len(graph.clusters), 'cluster')} of up to {counted(graph.largest, 'variable')}, "
         f"and {counted(len(graph.edges), 'edge')}."
     )
-    return Network(tuple(spots), links, legend + _part_shown(len(shown), len(graph.clusters)))
+    return Network(spots, links, legend + _part_shown(spots, len(graph.clusters)))
 
 
 def network_of_variables(model: Model) -> Network:
@@ -89,14 +89,16 @@ def network_of_variables(model: Model) -> Network:
             links.update((parent, inside[-1]) for parent in inside[:-1])
     ordered = tuple(sorted(links))
     points = points or even_layout(len(shown), ordered, _ASPECT).round(2).tolist()
-    spots = (
+    spots = tuple(
         Spot(shorten(model.names[v], _LONGEST_NAME), x, y, v in model.evidence, place[v] in rim)
         for v, (x, y) in zip(shown, points, strict=True)
     )
     legend = f"{counted(count, 'variable')} and {counted(len(model.factors), 'factor')}."
-    if model.evidence:
+    if any(spot.marked for spot in spots):
         legend += f" Tinted: observed ({len(model.evidence):,})."
-    return Network(tuple(spots), ordered, legend + _part_shown(len(shown), count), model.directed)
+    elif model.evidence:
+        legend += f" Observed: {len(model.evidence):,}, none in this part."
+    return Network(spots, ordered, legend + _part_shown(spots, count), model.directed)
 
 
 def draw_network(network: Network, description: str) -> Element:
@@ -141,8 +143,9 @@ def _connected_part(scopes: list[list[tuple[int, ...]]]) -> list[int]:
     return sorted(found)
 
 
-def _part_shown(shown: int, count: int) -> str:
-    return f" Only {shown} are drawn; a dashed one has more neighbours." if shown < count else ""
+def _part_shown(spots: Collection[Spot], count: int) -> str:
+    dashed = "; a dashed one has more neighbours" * any(spot.partial for spot in spots)
+    return f" Only {len(spots)} are drawn{dashed}." if len(spots) < count else ""
 
 
 def _spell(point: complex) -> str:

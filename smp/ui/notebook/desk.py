@@ -25,12 +25,12 @@ class Removal:
     what: str
     removed: Notebook
     place: int
-    brought: frozenset[str] = frozenset()  # the texts of the entries that replaced it
+    brought: Notebook | None = None  # what replaced it
 
     @property
     def size(self) -> int:
-        texts = [*self.removed.files.values(), *(entry.json for entry in self.removed.entries)]
-        return sum(map(len, texts))
+        entries = (*self.removed.entries, *(self.brought.entries if self.brought else ()))
+        return sum(map(len, [*self.removed.files.values(), *(entry.json for entry in entries)]))
 
 
 @dataclass
@@ -110,18 +110,23 @@ class Desk:
             (name, other), old, self.offered = self.offered, self.shelf.notebook, None
             self.change(lambda _: other)
             what = f"Replaced {count_entries(len(old.entries))} with those of {name}."
-            self._remember(Removal(what, old, 0, frozenset(e.json for e in other.entries)))
+            self._remember(Removal(what, old, 0, replace(other, files={})))
 
     def undo(self) -> None:
-        """Entries that replaced the removed ones go again, unless they were edited since."""
+        """What replaced the removed entries and cover goes again, unless it was edited since."""
         if not self.removals:
             return
         removal = self.removals[-1]
         old = removal.removed
 
         def restore(own: Notebook) -> Notebook:
-            kept = tuple(entry for entry in own.entries if entry.json not in removal.brought)
-            own = Notebook(old.title or own.title, old.author or own.author, kept, own.files)
+            if (new := removal.brought) is not None:
+                own = Notebook(
+                    old.title if own.title == new.title else own.title,
+                    old.author if own.author == new.author else own.author,
+                    tuple(entry for entry in own.entries if new.entry(entry.id) != entry),
+                    own.files,
+                )
             return own.with_entries(old.entries, old.files, removal.place)
 
         if self.change(restore):

@@ -39,7 +39,8 @@ _findings = st.components.v2.component(
 def show_notebook(visitor: Visitor, status: DeltaGenerator) -> None:
     st.html(Path(__file__).with_name("page.css"))
     visitor.jobs.stop_unless(SWEEP_SLOT, None)
-    desk, shelf = current_desk(), current_desk().shelf
+    desk = current_desk()
+    shelf = desk.shelf
     with status.container():
         if (refusal := finish_pin(visitor)) is not None:
             desk.refusal = "Nothing was pinned, and your note is kept under Pin", refusal
@@ -76,7 +77,8 @@ def _do_what_waits(visitor: Visitor, desk: Desk) -> None:
             name, read = desk.reading
             desk.offered = name, read.outcome(visitor)
             desk.reading = desk.refusal = desk.notice = None
-            if not desk.shelf.notebook.entries:
+            # Even a name alone is asked about, or it would end up on someone else's work.
+            if desk.shelf.notebook == Notebook():
                 desk.add_offered()
     except SMPError as error:
         desk.reopening, desk.reading, desk.refusal = None, None, (title, str(error))
@@ -123,13 +125,18 @@ def _show_notices(desk: Desk) -> None:
 
 
 def _ask_how_to_load(desk: Desk, name: str, offered: Notebook) -> None:
-    own = count_entries(len(desk.shelf.notebook.entries))
+    own = _describe(desk.shelf.notebook)
     with st.container(border=True, gap="xsmall", key="notebook-offer"):
-        st.markdown(plain(f"{name} has {count_entries(len(offered.entries))}, and you have {own}."))
+        st.markdown(plain(f"{name} has {_describe(offered)}, and you have {own}."))
         with st.container(horizontal=True, gap="xsmall"):
             st.button("Add to mine", type="primary", on_click=desk.add_offered)
             st.button("Replace mine", on_click=desk.replace_by_offered)
             st.button("Cancel", on_click=setattr, args=(desk, "offered", None))
+
+
+def _describe(notebook: Notebook) -> str:
+    by = f" by {notebook.author}" if notebook.author else ""
+    return count_entries(len(notebook.entries)) + by
 
 
 def _show_comparison(desk: Desk) -> None:

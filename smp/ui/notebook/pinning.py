@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import streamlit as st
 
@@ -22,10 +23,17 @@ _PAGES = {
     "explore": (explore.draft, "this run, the selected cluster's ADD and the curve"),
     "messages": (messages.draft, "this step's message and marginals"),
     "diagrams": (diagrams.draft, "this function, or this operator's operands and result"),
-    "tradeoffs": (tradeoffs.draft, "this tab's runs, as far as they have come"),
+    "tradeoffs": (tradeoffs.draft, "this tab's figure, with the runs done so far"),
     "lessons": (lessons.draft, "your answers in this lesson"),
 }
 _NOTE_KEY = "pin-note"
+
+_note_keeper = st.components.v2.component(
+    "smp_pin_note",
+    js=Path(__file__).with_name("pinning.js").read_text(encoding="utf-8"),
+    css=Path(__file__).with_name("pinning.css").read_text(encoding="utf-8"),
+    isolate_styles=False,
+)
 
 
 @dataclass
@@ -36,6 +44,7 @@ class _Pinning:
     work: Task[tuple[Entry, dict[str, str]]] | None = None
     pinned: int | None = None  # the new entry's number
     refusal: str | None = None
+    latest: Entry | None = None  # whose note the browser may forget, once the entry is stored
 
 
 def show_pin(visitor: Visitor) -> None:
@@ -58,6 +67,7 @@ def finish_pin(visitor: Visitor) -> str | None:
             entry, files = state.work.outcome(visitor)
             shelf.change(shelf.notebook.with_entries([entry], files))
             state.work, state.pinned = None, len(shelf.notebook.entries)
+            state.latest = entry
             st.session_state[_NOTE_KEY] = ""
     except SMPError as error:
         state.asked_on, state.work, state.refusal = None, None, str(error)
@@ -82,13 +92,17 @@ def _show_button(visitor: Visitor) -> None:
     else:
         state.pinned = state.refusal = None
     keep_in_browser("pin", poll=keep_upload(visitor))
+    stored = None
+    if state.latest is not None and current_shelf().stored:
+        stored = {"id": state.latest.id, "note": state.latest.note}
+    _note_keeper(key="pin-keeper", data={"open": panel.open, "stored": stored})
 
 
 def _show_form(state: _Pinning, page: str) -> None:
     def ask() -> None:
         state.asked_on, state.pinned, state.refusal = page, None, None
 
-    st.caption(f"Keeps {_PAGES[page][1]} in your notebook.")
+    st.caption(f"Your notebook will keep {_PAGES[page][1]}.")
     st.text_area(
         "Note",
         placeholder="What did you find?",

@@ -2,6 +2,8 @@
 // The server says what it has and what to write, and this reports wherever the two differ. So a
 // lost report, a new session and a change in another tab are all mended in the same way.
 
+// Of the stores and of every record in them. A browser refuses to open a later one.
+const VERSION = 1;
 const BATCH = 4 * 2 ** 20; // characters in one report, beside its last record
 const LONGEST = 17 * 2 ** 20;
 const FIRST_RETRY_MS = 3000;
@@ -15,7 +17,7 @@ const done = (request) =>
   });
 
 function openDatabase() {
-  const request = indexedDB.open("smp-notebook", 1);
+  const request = indexedDB.open("smp-notebook", VERSION);
   request.onupgradeneeded = () => {
     // A stamp without a text marks a deletion. Stamps are apart, so that they are cheap to list.
     request.result.createObjectStore("stamps");

@@ -35,10 +35,13 @@ def keep_in_browser(place: str, hello: bool = False, poll: bool = False) -> None
 
 def show_storage_failure(shelf: Shelf) -> None:
     if shelf.failure is not None:
+        cause = f"It may be full, or set to block sites' data ({shelf.failure})."
+        if shelf.failure == "VersionError":
+            cause = "It holds a notebook from a newer SMP, which is left as it is."
         st.warning(
             plain(
-                f"It may be full, or set to block sites' data ({shelf.failure}). A reload would "
-                "lose your latest work, so use “Save notebook” on the Notebook page."
+                f"{cause} A reload would lose your latest work, so use “Save notebook” on the "
+                "Notebook page."
             ),
             title="This browser cannot store your notebook",
             icon=":material/warning:",

@@ -3,6 +3,7 @@
 // It also moves the focus along with an entry.
 
 const PAUSE_MS = 500;
+const PATIENCE_MS = 5000;
 const DRAFTS = "smp-notebook-drafts";
 
 // By a field's name: its text, and the session that it was typed in.
@@ -39,11 +40,15 @@ function watchTyping() {
   return state;
 }
 
-function moveFocus(keys) {
+// The buttons may be drawn late. By then the visitor may be typing, and a space must not press one.
+function moveFocus(keys, until) {
+  if (document.activeElement?.matches("textarea, input[type=text]")) return;
   const buttons = keys.flatMap((key) => [
     ...document.querySelectorAll(`.st-key-${key} button:enabled`),
   ]);
-  buttons.find((button) => button.checkVisibility())?.focus();
+  const button = buttons.find((one) => one.checkVisibility());
+  if (button) button.focus();
+  else if (Date.now() < until) setTimeout(moveFocus, 30, keys, until);
 }
 
 export default function ({ data, setStateValue }) {
@@ -63,7 +68,6 @@ export default function ({ data, setStateValue }) {
   });
   if (data.focus && state.focused !== data.focus.turn) {
     state.focused = data.focus.turn;
-    // This component is the page's last, so the buttons are in place after the next paint.
-    requestAnimationFrame(() => moveFocus(data.focus.keys));
+    requestAnimationFrame(() => moveFocus(data.focus.keys, Date.now() + PATIENCE_MS));
   }
 }

@@ -7,8 +7,8 @@ from html.parser import HTMLParser
 
 import pytest
 
-from smp.course.notebook.book import parse_notebook
-from smp.course.notebook.comparison import differing_settings, overlaid_curves
+from smp.course.notebook.book import Notebook, parse_notebook
+from smp.course.notebook.comparison import comparison_markup, differing_settings, overlaid_curves
 from smp.course.notebook.jupyter import format_jupyter
 from smp.course.notebook.report import format_report
 
@@ -95,3 +95,18 @@ def test_a_comparison_lists_what_differs_and_overlays_the_curves(notebook):
     errors = [point.numbers["mse"] for point in series.points]
     assert chart.ticks == ("4", "16")
     assert [line.points for line in chart.lines] == [((1, errors[1]),), tuple(enumerate(errors))]
+
+
+def test_the_report_draws_a_heat_map_and_says_how_far_to_trust_a_run(heat_and_run):
+    heat, run = (Read(format_report(Notebook(entries=(one,)))).text for one in heat_and_run)
+    assert "Boxed: lowest" in heat
+    assert "Kind of ZBethe estimate" in run
+    assert "ConvergedYes" in run
+
+
+def test_a_heat_map_is_compared_by_its_best_cell_and_its_overlaid_row_is_named(heat_and_run):
+    entries = dict(enumerate(heat_and_run, 1))
+    rows = {row[0].text: row[1].text for row in comparison_markup(entries).iter("tr")}
+    assert " ".join(rows["Squared error, lowest"].split()).endswith("at i = 2, k = 256")
+    (chart,) = overlaid_curves(entries)
+    assert " ".join(chart.lines[0].name.split()).endswith(", k = 4")

@@ -42,6 +42,21 @@ def browser(notebook):
     return records
 
 
+def test_version_1_of_the_browser_s_records_is_read_and_written_byte_for_byte(stores):
+    frozen = {key: (stamp, stores["texts"].get(key)) for key, stamp in stores["stamps"].items()}
+    shelf = tab(browser := dict(frozen))
+    found, (upload,) = shelf.notebook, shelf.uploads
+    assert (browser, shelf.unread, found.title, found.author) == (frozen, {}, "Week 7", "Zoë")
+    assert [entry.note for entry in found.entries] == ["A heat map", "A run"]
+    assert (upload.evidence, {upload.model_file, upload.exact_file}) == (((0, 1),), {*found.files})
+
+    fresh, written = Shelf(), {}
+    fresh.keep_upload(upload, found.files)
+    fresh.change(found)
+    settle(fresh, written)
+    assert {key: text for key, (_, text) in written.items()} == stores["texts"]
+
+
 def test_a_new_session_finds_everything_and_writes_nothing(browser, notebook):
     before = dict(browser)
     shelf = tab(browser)

@@ -15,12 +15,13 @@ from smp.errors import BudgetError, InputError
 from smp.experiments import Run as CurveRun
 from smp.experiments.decomposition import measure_cell
 from smp.inference import Result
+from smp.model import Model
 from smp.ui import runs
 from smp.ui.choices import Marginals
 from smp.ui.explore.cluster_panels import FUNCTION
 from smp.ui.explore.curve_panel import AXIS
 from smp.ui.notebook.drafts.draft import NO_EXACT, Draft, exact_so_far
-from smp.ui.pool.work import CurvePlan, plan_curve
+from smp.ui.pool.work import CurvePlan, Estimate, plan_curve
 from smp.ui.result_panels import describe_runs
 from smp.ui.selection import select
 from smp.ui.state import Visitor
@@ -40,17 +41,29 @@ def draft(visitor: Visitor) -> Draft:
 
     def findings() -> Findings:
         others = (
-            Run(name, {"method": _METHODS[name]}, error_numbers(model, items[0].marginals, exact))
+            _baseline(name, items[0], model, exact)
             for name, items in baselines.items()
             if items and exact is not None
         )
         remarks = (*result.warnings, *[NO_EXACT] * (exact is None))
+        if exact is not None:
+            remarks += tuple(
+                f"{name} had no answer when this was pinned."
+                for name, items in baselines.items()
+                if not items
+            )
         found = Findings(remarks, (pin_run("SMP", result, settings, exact), *others))
         if cluster is not None:
             found = _with_cluster(found, result, cluster, role)
         return _with_curve(found, result, plan, done, exact)
 
     return Draft(f"{visitor.choice.title} at {name_knobs(settings)}", findings)
+
+
+def _baseline(name: str, estimate: Estimate, model: Model, exact: Marginals) -> Run:
+    method, errors = _METHODS[name], error_numbers(model, estimate.marginals, exact)
+    converged = bool(estimate.converged) if method == "ijgp" else None
+    return Run(name, {"method": method}, errors, converged=converged)
 
 
 def _with_cluster(found: Findings, result: Result, cluster: int, role: str) -> Findings:

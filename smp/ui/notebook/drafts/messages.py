@@ -33,6 +33,7 @@ def draft(visitor: Visitor) -> Draft:
         run = replace(
             run,
             numbers={**run.numbers, **numbers(residual=result.residual)},
+            converged=None,
             steps=number,
             sent=tuple((n, s.sender, s.receiver) for n, s in enumerate(steps, 1) if s.by_hand),
         )

@@ -1,4 +1,8 @@
-"""Trade-offs pins the open tab's runs, as they stand."""
+"""Trade-offs pins the open tab's runs, as they stand.
+
+A pin is read before its page is drawn, so it asks for the study by the controls as they are now.
+tests/ui/test_notebook_pins.py fails if that is ever not the study that the tab itself asks for.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -9,8 +13,10 @@ import streamlit as st
 
 from smp.course.notebook.entries import Findings
 from smp.course.notebook.findings import pin_series
-from smp.draw.curve import SYMBOLS, name_value
+from smp.draw.curve import AXIS_TITLES, SYMBOLS, name_value
+from smp.draw.labels import format_setting
 from smp.draw.static.chart import Chart, Line, chart_along, error_lines
+from smp.draw.static.heat import HeatMap, Patch
 from smp.draw.tradeoffs import costs, estimates, heat, sentences
 from smp.draw.tradeoffs.errors import Curve
 from smp.draw.tradeoffs.parts import (
@@ -80,7 +86,7 @@ def draft(visitor: Visitor) -> Draft:
         shown = "variance" if exact is None else curve_views.MEASURE.capture()["show"]
         overlays = _overlays(shown if tab == "curve" else tab)
         study = studies.curve_study(settings, vary, values, lab.runs["curve"], overlays)
-        what, find = "Error", partial(_errors, shown)
+        what, find = "Error", partial(_errors, shown, curve_views.LOG_SCALE.value)
         if tab == "variable":
             what, find = "Estimates", partial(_estimates, curve_views.chosen_probability(model))
     sweep = _Sweep(vary, values, settings, study, Results(lab.job(visitor, study), model, exact))
@@ -106,7 +112,7 @@ def _overlays(shown: str) -> list[str]:
     return [name for name in possible if name in chosen]
 
 
-def _errors(shown: str, sweep: _Sweep) -> Findings:
+def _errors(shown: str, log: bool, sweep: _Sweep) -> Findings:
     curve, named = sweep.curve(), sweep.cells()
     measure = {"kl": KL, "variance": VARIANCE}.get(shown, SQUARED)
     heights = _heights(named, lambda cell: measure.of(cell.point))
@@ -115,6 +121,8 @@ def _errors(shown: str, sweep: _Sweep) -> Findings:
         heights = {studies.SMP: parts.pop("Sum"), **parts} | heights
     legend = sentences.describe_errors(curve, measure)
     charts = [chart_along(sweep.vary, sweep.values, measure.title, heights, legend)]
+    if log and shown != "split":
+        charts = [replace(charts[0], logarithmic=True)]
     if shown == "split" and (chart := _split(sweep, curve)):
         charts.insert(0, chart)
     series = (
@@ -144,12 +152,8 @@ def _split(sweep: _Sweep, curve: Curve) -> Chart | None:
 
 
 def _estimates(chosen: tuple[int, int] | None, sweep: _Sweep) -> Findings:
-    curve, named, model, exact = (
-        sweep.curve(),
-        sweep.cells(),
-        sweep.results.model,
-        sweep.results.exact,
-    )
+    curve, named = sweep.curve(), sweep.cells()
+    model, exact = sweep.results.model, sweep.results.exact
     truth = None if exact is None else unobserved_values(model, exact)
     places = [(v, state) for v in model.unobserved for state in range(model.cardinalities[v])]
     at = estimates.hardest_entry(curve, truth) if chosen is None else places.index(chosen)
@@ -177,16 +181,31 @@ def _estimates(chosen: tuple[int, int] | None, sweep: _Sweep) -> Findings:
 
 
 def _heat(up: str, measure: Measure, sweep: _Sweep) -> Findings:
-    """A line for each row of the map."""
     rows = sweep.cells()
     cells = {(cell.point.value, row): cell for row, some in rows.items() for cell in some}
     grid = heat.Grid(sweep.vary, sweep.values, up, tuple(sweep.study.series), cells)
     named = {name_value(up, row): some for row, some in rows.items()}
-    heights = _heights(named, lambda cell: measure.of(cell.point))
-    legend = heat.describe_heat_map(grid, measure)
+    patches = (
+        Patch(
+            grid.columns.index(column),
+            grid.rows.index(row),
+            float(measure.of(cell.point)),
+            bool(cell.point.unconverged),
+            bool(cell.point.missed),
+        )
+        for (column, row), cell in cells.items()
+    )
+    heat_map = HeatMap(
+        measure.title,
+        AXIS_TITLES[grid.across],
+        AXIS_TITLES[up],
+        tuple(map(format_setting, grid.columns)),
+        tuple(map(format_setting, grid.rows)),
+        tuple(patches),
+        heat.describe_heat_map(grid, measure),
+    )
     series = (pin_series(name, sweep.vary, some, sweep.settings) for name, some in named.items())
-    chart = chart_along(sweep.vary, sweep.values, measure.title, heights, legend)
-    return Findings(series=tuple(series), charts=(replace(chart, logarithmic=True),))
+    return Findings(series=tuple(series), heat_map=heat_map)
 
 
 def _costs(measure: Measure, sweep: _Sweep) -> Findings:
