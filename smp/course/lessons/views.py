@@ -122,7 +122,7 @@ def _sent(run: Case, calculator: Calculator) -> int:
 def _clusters(view: str, figure: Figure, run: Case, calculator: Calculator) -> Panel:
     graph, names = calculator.graph(run), calculator.study(run).model.names
     caption = (
-        f"Each circle is a cluster: {len(graph.clusters):,} of up to "
+        f"{counted(len(graph.clusters), 'cluster')}, each a circle, of up to "
         f"{counted(graph.largest, 'variable')}, {'without' if graph.is_tree else 'with'} loops."
     )
     arrow, centre, stepwise = None, 0, run["messages"] != "all"
@@ -135,8 +135,8 @@ def _clusters(view: str, figure: Figure, run: Case, calculator: Calculator) -> P
     elif stepwise:
         caption += " No message has been sent."
     if len(graph.clusters) <= _MOST_LISTED_CLUSTERS:
-        for number, scope in enumerate(graph.clusters):
-            caption += f" {number} holds {list_names([names[variable] for variable in scope])}."
+        held = (list_names([names[variable] for variable in scope]) for scope in graph.clusters)
+        caption += f" Clusters: {', '.join(f'{n} ({one})' for n, one in enumerate(held))}."
     shown = clusters_around(graph, centre)
     if len(shown) < len(graph.clusters):
         caption += f" {len(shown)} are drawn."
