@@ -78,6 +78,10 @@ def whole(least: int, most: int) -> Callable[[str], int]:
     return parse
 
 
+def switch(text: str) -> bool:
+    return one_of({"true": True, "false": False})(text)
+
+
 def number(text: str) -> float:
     return parse_number(text, "It")
 

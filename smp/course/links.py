@@ -7,7 +7,17 @@ from functools import partial
 from typing import Any
 from urllib.parse import quote, urlencode
 
-from smp.course.fields import Fields, number, one_of, pairs, problem, spell, spell_pairs, whole
+from smp.course.fields import (
+    Fields,
+    number,
+    one_of,
+    pairs,
+    problem,
+    spell,
+    spell_pairs,
+    switch,
+    whole,
+)
 from smp.course.scene import CONTROLS, SETTING_FIELDS, Scene, Upload
 from smp.errors import InputError
 from smp.formats import Channel
@@ -24,7 +34,6 @@ LARGEST_SEED = 2**53 - 1
 _FILE = "file"
 _SEED = Option("seed", "", "", int, 0, 0, LARGEST_SEED)
 _CHANNEL_OPTIONS = (replace(CHANNEL, name="kind"), NOISE, FLIP_PROBABILITY, _SEED)
-_SWITCH = {"true": True, "false": False}
 # What Streamlit reads, and what mail programs and social sites add.
 _FOREIGN = re.compile(r"embed(_options)?|utm_\w+|fbclid|gclid")
 
@@ -164,7 +173,7 @@ def _read_options(
 
 def _parse_option(option: Option[Any], text: str) -> OptionValue:
     parsers: dict[type, Callable[[str], object]] = {
-        bool: one_of(_SWITCH),
+        bool: switch,
         int: whole(0, LARGEST_SEED),
         float: number,
         str: str,

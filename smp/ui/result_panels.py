@@ -25,6 +25,13 @@ _MARGINALS_HEIGHT = 400
 ROUNDING = 1e-12
 
 
+def show_no_exact_answer(error: Exception, consequence: str) -> None:
+    # The engine's own advice is for the command line: here the limits are the host's.
+    cause = str(error).partition(" Raise the limit")[0]
+    remedy = f"For bias and errors, upload a .MAR file under “{EXTRAS_LABEL}”."
+    st.info(plain(f"{consequence} {cause} {remedy}"), title="No exact answer")
+
+
 def show_summary(
     result: Result,
     exact_job: Job[Estimate],
@@ -38,13 +45,7 @@ def show_summary(
     elif exact_job.error is None:
         st.info("Working out the exact marginals. Until then the curve shows variance only.")
     else:
-        st.info(
-            plain(
-                f"{exact_job.error} The curve shows variance only. For bias and errors, "
-                f"upload a .MAR file under “{EXTRAS_LABEL}”."
-            ),
-            title="No exact answer",
-        )
+        show_no_exact_answer(exact_job.error, "The curve shows variance only.")
     with st.container(key="run-facts"):
         st.markdown("  \n".join(_facts(result, current_visitor().choice.log10_z)))
     for warning in result.warnings:

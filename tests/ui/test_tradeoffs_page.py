@@ -69,6 +69,7 @@ def test_without_an_exact_answer_there_is_variance_and_a_reason():
     text = settled(open_page(wide, "2, tree", k=4, iterations=2, memory_limit=1, sampler="gibbs"))
     assert "only the variance is shown" in text
     assert "memory limit" in text
+    assert "Raise the limit" not in text
     assert "The variance" in text
 
 

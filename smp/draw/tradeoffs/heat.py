@@ -73,7 +73,7 @@ def draw_heat_map(grid: Grid, measure: Measure) -> go.Figure:
     ]
     cells = grid.cells
     best = [min(errors, key=errors.__getitem__)] if errors else []
-    ring, cross = ({"symbol": s, "color": "#5c2400"} for s in ("circle-open", "x-thin-open"))
+    ring, cross = ({"symbol": s, "color": "#a33f00"} for s in ("circle-open", "x-thin-open"))
     marks = (
         (
             "Lowest" if measure is VARIANCE else "Best",

@@ -15,11 +15,10 @@ from smp.ui import runs
 from smp.ui.choices import Marginals
 from smp.ui.controls import REPRESENTATIONS
 from smp.ui.limits import MOST_RUNS_PER_POINT
-from smp.ui.model_picker import EXTRAS_LABEL
 from smp.ui.pool.job import Job
 from smp.ui.pool.work import Estimate, Finished, Refused
 from smp.ui.redrawing import keep_drawing
-from smp.ui.result_panels import describe_runs
+from smp.ui.result_panels import describe_runs, show_no_exact_answer
 from smp.ui.state import Visitor
 from smp.ui.text import plain
 from smp.ui.tradeoffs.lab import USUAL_RUNS, Lab, Results, Study
@@ -141,5 +140,4 @@ def _explain_truth(truth: Truth) -> None:
     if truth.job.error is None:
         st.info(why, title="Working out the exact marginals")
     else:
-        remedy = f"For bias and KL, upload a .MAR file under “{EXTRAS_LABEL}”."
-        st.info(plain(f"{why} {truth.job.error} {remedy}"), title="No exact answer")
+        show_no_exact_answer(truth.job.error, why)

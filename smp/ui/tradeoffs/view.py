@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from smp.course.fields import Fields, one_of, pairs, some_of, spell, spell_pairs, whole
+from smp.course.fields import Fields, pairs, some_of, spell, spell_pairs, switch, whole
 from smp.draw.tradeoffs.parts import IJGP, SAMPLES_ALONE, UNRESTRICTED
 from smp.errors import InputError
 from smp.experiments.ranges import parse_values
@@ -71,7 +71,7 @@ def _restore(visitor: Visitor, fields: Fields) -> None:
     if tab == "variable":
         probability = fields.take("variable", partial(_probability, model), None)
         curve_views.choose_probability(model, probability)
-    if tab == "tune" and fields.take("tuned", one_of({"true": True, "false": False}), False):
+    if tab == "tune" and fields.take("tuned", switch, False):
         tune_panel.request_tuning(visitor)
 
 
