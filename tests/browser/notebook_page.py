@@ -53,4 +53,7 @@ class NotebookPage(ExplorePage):
 
     def load(self, content, name="mine.json"):
         file = {"name": name, "mimeType": "application/json", "buffer": content}
-        self.part("notebook-file").locator("input[type=file]").set_input_files(file)
+        # Until a redraw ends, the last file's uploader is still beside the new one.
+        self.wait_until_still()
+        expect(field := self.part("notebook-file").locator("input[type=file]")).to_have_count(1)
+        field.set_input_files(file)

@@ -114,9 +114,10 @@ def test_edits_by_keyboard_reach_a_second_tab_and_outlast_a_reload(student, visi
     own.button(3, "Delete").press("Enter")
     expect(own.page.get_by_role("button", name="Undo")).to_be_focused()
     second.expect_notes(b, c, d, e)
-    own.page.keyboard.press("Enter")
+    # Typing starts before Undo is answered, and the answer must not take the focus to Delete.
+    own.note(4).evaluate("note => { document.activeElement.click(); note.focus(); }")
     own.expect_notes(b, c, a, d, e)
-    own.note(5).press_sequentially("Never left")
+    own.page.keyboard.type("Never left")
     second.expect_notes(b, c, a, d, "Never left")
     second.page.close()
     # What is typed just before a reload has not reached the server.

@@ -27,6 +27,7 @@ from smp.ui.jobs import Pool
 from smp.ui.notebook.desk import Desk
 from smp.ui.tradeoffs import paper_panel
 from smp.ui.tradeoffs.lab import Lab
+from smp.ui.waiting import Task
 from tests.oracles import enumerate_model
 
 pytestmark = pytest.mark.xdist_group("notebook")
@@ -195,6 +196,14 @@ def test_no_one_s_name_is_left_on_another_s_work(notebook):
     desk.shelf.change(own)
     desk.replace_by_offered()
     desk.undo()
+    assert desk.shelf.notebook == own
+
+    desk.shelf.change(Notebook(author="The last student"))
+    desk.reading = "theirs", Task("Reading", lambda: own)
+    page = AppTest.from_file(str(APP_ROOT / "app.py"), default_timeout=300)
+    page.session_state["shelf"], page.session_state["notebook-desk"] = desk.shelf, desk
+    page.switch_page("pages/notebook.py").run()
+    next(button for button in page.button if button.label == "Replace mine").click().run()
     assert desk.shelf.notebook == own
 
 

@@ -70,8 +70,8 @@ def draw_heat_map(heat: HeatMap) -> Element:
     for place, text in enumerate(heat.columns):
         label(drawing, shorten(text, 9), _LEFT + _WIDTH * (place + 0.5), bottom + 12, opacity=0.8)
     for place, text in enumerate(heat.rows):
-        y = bottom - _HEIGHT * (place + 0.5)
-        label(drawing, shorten(text, 8), _LEFT - 6, y, "end", opacity=0.8)
+        middle = bottom - _HEIGHT * (place + 0.5)
+        label(drawing, shorten(text, 8), _LEFT - 6, middle, "end", opacity=0.8)
     label(drawing, shorten(heat.x_title, 34), _LEFT + span / 2, bottom + 31)
     turned = f"translate(9,{max(bottom / 2, 44)})rotate(-90)"
     label(drawing, shorten(heat.y_title, 34), 0, 0, transform=turned)

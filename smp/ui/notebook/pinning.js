@@ -36,7 +36,9 @@ export default function ({ data }) {
   const state = (window.smpPinning ??= watchNote());
   if (data.stored && state.stored !== data.stored.id) {
     state.stored = data.stored.id;
-    withStorage((storage) => storage.getItem(DRAFT) === data.stored.note && storage.removeItem(DRAFT));
+    withStorage((storage) => {
+      if (storage.getItem(DRAFT) === data.stored.note) storage.removeItem(DRAFT);
+    });
   }
   if (data.open && !state.open) enterNote(Date.now() + PATIENCE_MS);
   state.open = data.open;

@@ -40,19 +40,31 @@ function watchTyping() {
   return state;
 }
 
-// The buttons may be drawn late. By then the visitor may be typing, and a space must not press one.
-function moveFocus(keys, until) {
-  if (document.activeElement?.matches("textarea, input[type=text]")) return;
+// The answer to a click may come late. If the visitor has moved on by then, the focus must stay, or
+// their next space or Enter would press Delete. When a focused button goes, keep_focus.js moves the
+// focus too, but from nowhere.
+function watchFocus(state) {
+  const onClick = ({ target }) => (state.waiting = Boolean(target.closest?.("button")));
+  document.addEventListener("click", onClick, { capture: true });
+  document.addEventListener("input", () => (state.waiting = false));
+  document.addEventListener("focusin", ({ relatedTarget: left }) => {
+    if (left && !left.disabled) state.waiting = false;
+  });
+  return state;
+}
+
+function moveFocus(state, keys, until) {
+  if (!state.waiting) return;
   const buttons = keys.flatMap((key) => [
     ...document.querySelectorAll(`.st-key-${key} button:enabled`),
   ]);
   const button = buttons.find((one) => one.checkVisibility());
   if (button) button.focus();
-  else if (Date.now() < until) setTimeout(moveFocus, 30, keys, until);
+  else if (Date.now() < until) setTimeout(moveFocus, 30, state, keys, until);
 }
 
 export default function ({ data, setStateValue }) {
-  const state = (window.smpNotebookTyping ??= watchTyping());
+  const state = (window.smpNotebookTyping ??= watchFocus(watchTyping()));
   const first = state.session !== data.session;
   state.session = data.session;
   changeDrafts((drafts) => {
@@ -68,6 +80,6 @@ export default function ({ data, setStateValue }) {
   });
   if (data.focus && state.focused !== data.focus.turn) {
     state.focused = data.focus.turn;
-    requestAnimationFrame(() => moveFocus(data.focus.keys, Date.now() + PATIENCE_MS));
+    requestAnimationFrame(() => moveFocus(state, data.focus.keys, Date.now() + PATIENCE_MS));
   }
 }
