@@ -44,7 +44,7 @@ def show_page(
     visitor = current_visitor()
     tools = st.container(horizontal=True, gap="xsmall", key="page-tools", width="content")
     with tools:
-        _keep_focus(key="keep-focus")
+        _keep_focus(key="keep-focus", data=view.page)
     heading, problems, refusal, status = st.container(), st.empty(), st.empty(), st.empty()
     if (waiting := enter_page(visitor, view)) is not None:
         links.ask_for_file(visitor, waiting)

@@ -18,10 +18,7 @@ from smp.ui.state import Visitor
 from smp.ui.waiting import generated
 
 _PAGE_KEY, _OPENING_KEY = "page-view", "opening"
-_LOCKS_LIFTED = (
-    "This brings its own model and settings, so what your link hid or locked is free again. "
-    "Open the link again to return to it."
-)
+_LOCKS_LIFTED = "This has its own settings, so what your link hid or locked is free again."
 
 
 @dataclass(frozen=True)
