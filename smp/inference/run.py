@@ -42,6 +42,8 @@ def infer(
     `samples` take the place of the sampler and of k: all of them are used. `progress` is called
     often with the current stage and the share of it done, and may raise to stop the run.
     """
+    if not isinstance(settings, Settings | None):
+        raise InputError(f"Expected smp.Settings(...), not {type(settings).__name__}.")
     run = _Run(model, settings or Settings(), progress)
     if run.settings.method == "exact":
         return run.exact()

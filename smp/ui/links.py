@@ -17,6 +17,7 @@ from smp.ui.notebook.uploads import stored_model
 from smp.ui.scenes import Opening, abandon_opening, current_scene, current_view
 from smp.ui.state import Visitor
 from smp.ui.text import plain
+from smp.ui.uploads import release
 from smp.ui.waiting import read
 
 # Proxies commonly refuse an address of over 8 kB, and the app's own server one of over 64 kB.
@@ -150,6 +151,7 @@ def ask_for_file(visitor: Visitor, opening: Opening) -> None:
             except SMPError as error:
                 visitor.refusal = str(error)
                 visitor.revision += 1  # empties the widget, so that another file can follow
+            release(uploads)
             st.rerun()
         if visitor.refusal is not None:
             st.error(plain(visitor.refusal), title="That file was not used")

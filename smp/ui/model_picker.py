@@ -1,10 +1,11 @@
 """Choose a sample, generate a model or upload one. A refused choice changes nothing."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from smp.errors import SMPError
 from smp.formats import Channel, File
@@ -14,6 +15,7 @@ from smp.inference import Settings
 from smp.ui.choices import ModelChoice, from_sample, from_upload
 from smp.ui.state import Visitor, suggested_settings
 from smp.ui.text import plain
+from smp.ui.uploads import release
 from smp.ui.waiting import generated, read
 
 EXTRAS_LABEL = "Evidence and exact marginals"
@@ -48,7 +50,10 @@ def _ask_model(visitor: Visitor) -> None:
 
 
 def _adopt(
-    visitor: Visitor, make: Callable[[], ModelChoice], settings: Settings | None = None
+    visitor: Visitor,
+    make: Callable[[], ModelChoice],
+    settings: Settings | None = None,
+    uploads: Sequence[UploadedFile] = (),
 ) -> None:
     """Switch to the choice that `make` gives, or note why not; then draw the page afresh."""
     try:
@@ -60,6 +65,7 @@ def _adopt(
         visitor.revision += 1
     else:
         visitor.choose(choice, settings)
+    release(uploads)
     st.rerun()
 
 
@@ -135,7 +141,7 @@ def _upload(
         file = st.file_uploader(label, key=f"file-{key}-{visitor.revision}")
     if file is not None:
         given = File(file.getvalue(), file.name)
-        _adopt(visitor, lambda: read(visitor, partial(parse, *given), [given]))
+        _adopt(visitor, lambda: read(visitor, partial(parse, *given), [given]), uploads=[file])
 
 
 _CHANNEL_SEED = Option("seed", "Channel seed", "Fixes the word and the noise.", int, 0, 0, 2**31)
@@ -158,7 +164,7 @@ def _upload_model(visitor: Visitor) -> None:
     if uploads:
         files = [File(upload.getvalue(), upload.name) for upload in uploads]
         work = partial(from_upload, files, Channel(kind, noise, flips, seed))
-        _adopt(visitor, lambda: read(visitor, work, files))
+        _adopt(visitor, lambda: read(visitor, work, files), uploads=uploads)
 
 
 def _upload_extras(visitor: Visitor) -> None:

@@ -17,6 +17,7 @@ from smp.errors import SMPError
 from smp.formats import File
 from smp.ui.notebook.desk import Desk, Download
 from smp.ui.state import Visitor
+from smp.ui.uploads import release
 from smp.ui.waiting import Task, may_be_large
 
 _SAVER_KEY = "notebook-saver"
@@ -88,5 +89,6 @@ def _take_file(desk: Desk, key: str) -> None:
     if (file := st.session_state.get(key)) is not None:
         desk.uploads += 1  # empties the widget, so that another file can follow
         upload = File(file.getvalue(), file.name)
+        release([file])
         task = Task("Reading the file", partial(parse_notebook, *upload), may_be_large([upload]))
         desk.reading = file.name, task

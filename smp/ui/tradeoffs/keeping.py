@@ -20,6 +20,7 @@ from smp.ui.state import Visitor
 from smp.ui.text import plain
 from smp.ui.tradeoffs.lab import Lab, Results, Series
 from smp.ui.tradeoffs.toolbar import KNOB
+from smp.ui.uploads import release
 from smp.ui.waiting import read
 
 _FORMS = {"csv": "text/csv", "json": "application/json"}
@@ -98,8 +99,9 @@ def _open_file(visitor: Visitor, lab: Lab, key: str) -> None:
     if (file := st.session_state[key]) is None:
         return
     lab.uploads += 1  # empties the widget, so that a mended file can follow
+    given = File(file.getvalue(), file.name)
+    release([file])
     try:
-        given = File(file.getvalue(), file.name)
         record = read(visitor, partial(parse_sweep, *given), [given])
     except SMPError as error:
         lab.refusal = str(error)
