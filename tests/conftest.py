@@ -6,6 +6,8 @@ from hypothesis import HealthCheck, settings
 
 from tests.installing import install_wheel
 
+MAIN = sys.modules["__main__"]
+
 # Seeded and without deadlines: the first example of a test may compile kernels.
 settings.register_profile(
     "seeded",
@@ -29,9 +31,9 @@ def pytest_collection_modifyitems(items):
 
 
 @pytest.fixture(autouse=True)
-def own_main_module(monkeypatch):
+def own_main_module():
     """AppTest leaves a page as `__main__`, which a later test's spawned process would run."""
-    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
+    sys.modules["__main__"] = MAIN
 
 
 @pytest.fixture(scope="session")

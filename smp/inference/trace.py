@@ -53,8 +53,6 @@ class Terms:
 
     summed_out: tuple[int, ...]  # the variables whose values are the columns of `rows`
     rows: list[list[int]]  # the largest terms first
-    log_potentials: list[float]
-    log_incoming: dict[int, list[float]]  # by the neighbour that sent it
     log_terms: list[float]
     count: int  # of all non-zero terms, of which `rows` may be only the first
     log_sum: float  # of all of them
@@ -114,11 +112,6 @@ class Frame:
         return Terms(
             summed_out=summed_out,
             rows=shown.columns(summed_out).tolist(),
-            log_potentials=self._before.potential(self.step.sender).log_at(shown.rows).tolist(),
-            log_incoming={
-                neighbour: message.log_at(shown.columns(message.domain)).tolist()
-                for neighbour, message in self.incoming.items()
-            },
             log_terms=shown.log_values.tolist(),
             count=len(rows),
             log_sum=chosen.log_total(),

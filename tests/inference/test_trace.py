@@ -89,11 +89,14 @@ def test_every_entry_of_a_sum_is_made_of_its_terms(update):
     for row, log_value in zip(*summed.nonzero_rows(), strict=True):
         edge = dict(zip(summed.scope, row.tolist(), strict=True))
         terms = frame.terms(edge)
-        products = np.exp(np.sum([terms.log_potentials, *terms.log_incoming.values()], axis=0))
-        assert products.sum() / math.exp(terms.log_normaliser) == pytest.approx(math.exp(log_value))
+        total = np.exp(terms.log_terms).sum()
+        assert total / math.exp(terms.log_normaliser) == pytest.approx(math.exp(log_value))
         whole = edge | dict(zip(terms.summed_out, terms.rows[0], strict=True))
-        factors = [factor_value(factor, whole) for factor in trace.factors(frame.step.sender)]
-        assert math.exp(terms.log_potentials[0]) == pytest.approx(math.prod(factors))
+        parts = [factor_value(factor, whole) for factor in trace.factors(frame.step.sender)]
+        for message in frame.incoming.values():
+            at = np.array([[whole[v] for v in message.scope]], np.uint16)
+            parts.append(math.exp(message.log_at(at)[0]))
+        assert math.exp(terms.log_terms[0]) == pytest.approx(math.prod(parts))
 
 
 def test_the_error_of_each_step_is_that_of_its_marginals():

@@ -56,9 +56,10 @@ def _capture(_: Visitor) -> dict[str, str]:
     return view
 
 
-def _restore(_: Visitor, fields: Fields) -> None:
+def _restore(visitor: Visitor, fields: Fields) -> None:
     bench = new_bench()
-    bench.f, bench.g = (_take_slot(fields, name, slot) for name, slot in bench.slots.items())
+    with visitor.jobs.turn():
+        bench.f, bench.g = (_take_slot(fields, name, slot) for name, slot in bench.slots.items())
     bench.preset = next((name for name, one in PRESETS.items() if one.f == bench.f.source), None)
     bench.editing = fields.take("function", one_of(_NAMES), bench.editing)
     bench.activity = fields.take("activity", one_of(by_word(ACTIVITIES)), bench.activity)
