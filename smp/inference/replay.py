@@ -42,11 +42,8 @@ def replay(
                 f"not as {step!r}: {ends!r}."
             )
     trace = Trace(as_problem(model), settings)
-    while (done := len(trace)) < steps and (done + 1 in sent or not trace.finished):
-        if done + 1 in sent:
-            trace.send_now(done, *sent[done + 1])
-        else:
-            trace.extend(done + 1)
+    while len(trace) < steps and trace.can_advance(sent):
+        trace.advance(sent)
     if len(trace) < steps:
         raise InputError(f"There is no step {steps:,}: this run ends at step {len(trace):,}.")
     return result_at(trace, trace.frame(steps))

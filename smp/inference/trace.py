@@ -198,6 +198,19 @@ class Trace:
                 self._record(*self.schedule[self._scheduled() % len(self.schedule)], by_hand=False)
             budget.check("Passing messages", len(self._steps) / most)
 
+    def can_advance(self, sent: Mapping[int, tuple[int, int]]) -> bool:
+        return len(self) + 1 in sent or not self.finished
+
+    def advance(
+        self, sent: Mapping[int, tuple[int, int]], progress: Progress | None = None
+    ) -> None:
+        """One more step: by hand if `sent` has its sender and receiver, or else as scheduled."""
+        step = len(self) + 1
+        if step in sent:
+            self.send_now(step - 1, *sent[step], progress)
+        else:
+            self.extend(step, progress)
+
     def send_now(
         self, after_step: int, sender: int, receiver: int, progress: Progress | None = None
     ) -> None:

@@ -16,7 +16,7 @@ from smp.ui.choices import from_linked_upload, from_stored
 from smp.ui.notebook.uploads import stored_model
 from smp.ui.scenes import Opening, abandon_opening, current_scene, current_view
 from smp.ui.state import Visitor
-from smp.ui.text import plain
+from smp.ui.text import bullets, plain
 from smp.ui.uploads import release
 from smp.ui.waiting import read
 
@@ -115,12 +115,11 @@ def _show_link(visitor: Visitor, scene: Scene) -> None:
 def show_problems(visitor: Visitor, place: DeltaGenerator) -> None:
     if not (problems := visitor.link_problems):
         return
-    lines = [f"- {plain(problem)}" for problem in problems[:_MOST_PROBLEMS_LISTED]]
-    if more := len(problems[_MOST_PROBLEMS_LISTED:]):
-        lines.append(f"- And {more:,} more.")
     with place.container(horizontal=True, wrap=False, key="link-problems"):
         title = "This link is damaged, so the page may differ from the one it was copied from"
-        st.warning("\n".join(lines), title=title, icon=":material/link_off:")
+        st.warning(
+            bullets(problems, _MOST_PROBLEMS_LISTED), title=title, icon=":material/link_off:"
+        )
         st.button("Dismiss", on_click=problems.clear)
 
 

@@ -1,6 +1,7 @@
 """Users' text, made safe for the places where Streamlit reads Markdown."""
 
 import re
+from collections.abc import Sequence
 
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 # Streamlit rewrites `:smile:`, `->`, `--` and addresses after escapes are read. Only a word
@@ -13,3 +14,11 @@ def plain(text: str) -> str:
     """Markdown that shows `text` as typed, on one line."""
     joined = _REWRITTEN.sub(rf"\1{_WORD_JOINER}", " ".join(text.split()))
     return _PUNCTUATION.sub(r"\\\1", joined)
+
+
+def bullets(sentences: Sequence[str], most: int) -> str:
+    """A Markdown list of the first `most`, as typed, and how many more there are."""
+    lines = [f"- {plain(sentence)}" for sentence in sentences[:most]]
+    if more := len(sentences[most:]):
+        lines.append(f"- And {more:,} more.")
+    return "\n".join(lines)

@@ -12,12 +12,13 @@ from smp.ui.diagrams.reading import show_reading
 from smp.ui.diagrams.reducing import show_reduction
 from smp.ui.diagrams.reordering import show_ordering
 from smp.ui.headings import panel_heading
+from smp.ui.runs import SWEEP_SLOT
 from smp.ui.state import Visitor
 
 
 def show_workbench(visitor: Visitor, status: DeltaGenerator) -> None:
     st.html(Path(__file__).with_name("workbench.css"))
-    visitor.jobs.stop_unless("curve", None)
+    visitor.jobs.stop_unless(SWEEP_SLOT, None)
     bench = current_bench()
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title("Diagrams", anchor=False, width="content")

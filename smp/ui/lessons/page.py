@@ -21,7 +21,7 @@ from smp.ui.lessons.questions import show_question
 from smp.ui.lessons.summary import show_summary
 from smp.ui.lessons.work import Worker
 from smp.ui.state import Visitor
-from smp.ui.text import plain
+from smp.ui.text import bullets, plain
 
 _MOST_MISTAKES_LISTED = 30
 
@@ -84,12 +84,9 @@ def _rehearse(lesson: Lesson, calculator: Calculator) -> tuple[str, ...]:
 
 
 def _show_mistakes(mistakes: Sequence[str]) -> None:
-    lines = [f"- {plain(mistake)}" for mistake in mistakes[:_MOST_MISTAKES_LISTED]]
-    if more := len(mistakes[_MOST_MISTAKES_LISTED:]):
-        lines.append(f"- And {more:,} more.")
-    if lines:
+    if mistakes:
         title = f"This lesson's file has {counted(len(mistakes), 'mistake')}"
-        st.error("\n".join(lines), title=title, icon=":material/error:")
+        st.error(bullets(mistakes, _MOST_MISTAKES_LISTED), title=title, icon=":material/error:")
 
 
 def _show_steps(file: LessonFile, lesson: Lesson) -> None:

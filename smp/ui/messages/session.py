@@ -15,6 +15,7 @@ from smp.ui.choices import Marginals
 from smp.ui.messages.colouring import Colours
 from smp.ui.messages.walk import SAMPLES, THE_END, Walk
 from smp.ui.pool.shared import problem_of
+from smp.ui.runs import SWEEP_SLOT
 from smp.ui.state import Visitor
 from smp.ui.waiting import awaited
 
@@ -49,7 +50,7 @@ class Session:
 def current_session(visitor: Visitor, status: DeltaGenerator) -> Session | None:
     """The session for the visitor's model and settings; or None, with the reason in `status`."""
     model, settings = visitor.choice.model, replace(visitor.settings, representation="add")
-    visitor.jobs.stop_unless("curve", None)
+    visitor.jobs.stop_unless(SWEEP_SLOT, None)
     job = visitor.jobs.ensure(
         "trace",
         # A link must not meet the messages that were sent by hand before it was opened.

@@ -84,20 +84,13 @@ class Walk:
             return
         deadline, started, route = time.monotonic() + seconds, clock.now(), self.route
         sent = route.sent if route else {}
-
-        def can_go_on() -> bool:
-            return len(trace) + 1 in sent or not trace.finished
-
-        while len(trace) < goal and can_go_on():
-            if len(trace) + 1 in sent:
-                trace.send_now(len(trace), *sent[len(trace) + 1], progress)
-            else:
-                trace.extend(len(trace) + 1, progress)
+        while len(trace) < goal and trace.can_advance(sent):
+            trace.advance(sent, progress)
             if time.monotonic() > deadline:
                 break
         self.arrive(min(goal, len(trace)))
         self.spent += clock.now() - started
-        if self.position < goal and can_go_on():
+        if self.position < goal and trace.can_advance(sent):
             if self.spent > (trace.settings.time_limit or math.inf):
                 raise OutOfTimeError("One move took the whole time limit. You can go on from here.")
             return
