@@ -11,6 +11,7 @@ from smp.course.notebook.entries import Entry
 from smp.course.notebook.packing import is_large, unpack_bytes, unpack_upload
 from smp.course.scene import Scene, Upload
 from smp.errors import SMPError
+from smp.formats import File
 from smp.inference.diagram import add_from_nodes
 from smp.model import Model
 from smp.representations.add.named import NamedAdd
@@ -19,7 +20,7 @@ from smp.ui.choices import Marginals
 from smp.ui.diagrams.bench import current_bench
 from smp.ui.scenes import open_scene
 from smp.ui.state import Visitor
-from smp.ui.waiting import Task, made
+from smp.ui.waiting import Task, read
 
 _KEY = "reopening"
 
@@ -80,4 +81,4 @@ def finish_reopening(visitor: Visitor) -> None:
     if unpacked.reference is not None:
         with suppress(SMPError):
             work = partial(visitor.choice.with_reference, *unpacked.reference)
-            visitor.choice = made(visitor, work)
+            visitor.choice = read(visitor, work, [File(*unpacked.reference)])
