@@ -78,7 +78,8 @@ class ExplorePage:
         self.part(f"upload-{kind}").locator("input[type=file]").set_input_files(file)
 
     def wait_for_result(self, title):
-        expect(self.title).to_have_text(title)
+        # As a list, since the last page's heading stands beside the new one for a moment.
+        expect(self.title).to_have_text([title])
         self.wait_until_still()
         expect(self.drawing("cluster-add")).to_be_visible()
 

@@ -41,6 +41,8 @@ class MessagesPage(ExplorePage):
 
     def go_to_first_message(self):
         for line in ("Project", "Multiply", "send"):
+            expect(self.lit_line).to_be_visible()
+            self.wait_until_still()
             self.control("forward").click()
             expect(self.lit_line).to_contain_text(line)
         self.wait_for_step(1)

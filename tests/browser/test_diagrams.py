@@ -126,6 +126,9 @@ def test_names_show_as_typed_in_every_view(bench):
     expect(bench.part("rule")).to_contain_text(f"the lit {NAMES[2]} lead")
     bench.press("Operate")
     bench.press("Sum")
+    # The old result stands beside the new one until the redraw ends.
+    bench.part("after").filter(has_text="Sum over").wait_for()
+    bench.wait_until_still()
     expect(bench.part("after")).to_contain_text(f"Sum over {NAMES[2]}")
     expect_labels(bench, "bench-after", [*NAMES[:2], "3", "0"])
     type_formulas(bench, f"{x} = {{{a}, {one}}}\n{x} = no : 1")

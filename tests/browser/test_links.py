@@ -1,6 +1,7 @@
 """Links, copied in one browser context and opened in another."""
 
 import gzip
+import time
 from urllib.parse import parse_qs, urlsplit
 
 from playwright.sync_api import expect
@@ -8,6 +9,13 @@ from playwright.sync_api import expect
 import smp
 from smp.formats import format_model
 from tests.browser.messages_page import MessagesPage
+
+_UPLOAD_IS_STORED = """() => new Promise((answer) => {
+  indexedDB.open("smp-notebook").onsuccess = ({ target: { result: database } }) => {
+    const count = database.transaction("texts").objectStore("texts").count("uploads");
+    count.onsuccess = () => (database.close(), answer(count.result > 0));
+  };
+})"""
 
 
 def copy_link(visitor, **controls):
@@ -110,6 +118,11 @@ def test_an_upload_s_link_asks_for_the_file_and_a_damaged_one_says_why(explore, 
     assert numbers(student) == shown
     expect(student.part("link-problems")).to_contain_text(f"damping={markup} was not used")
 
+    deadline = time.monotonic() + 60
     # The browser has kept the model, so a reload need not ask for it.
+    while not student.page.evaluate(_UPLOAD_IS_STORED):
+        assert time.monotonic() < deadline, "The browser never stored the upload."
+        student.page.wait_for_timeout(100)
+    student.wait_until_still()
     student.page.reload()
     student.wait_for_result("mine.uai.gz")
