@@ -4,19 +4,18 @@ import functools
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 import typer
 
-from smp.errors import InputError
 from smp.formats import Channel
 from smp.generators.channels import CHANNEL, FLIP_PROBABILITY, NOISE
 from smp.inference import Settings
-from smp.inference.settings import METHODS, SAMPLERS, UPDATES
+from smp.inference.setting_row import Setting
+from smp.inference.settings import SETTINGS
 from smp.notation import parse_count, parse_number
-from smp.representations import REPRESENTATIONS
 
-_DEFAULT = Settings()
+_Command = TypeVar("_Command", bound=Callable[..., Any])
 
 
 def option(*flags: str, takes: str, does: str) -> object:
@@ -41,69 +40,19 @@ ResultFormat = Annotated[
 ]
 
 
-def count_or(word: str, text: str, flag: str) -> int | str:
-    if text.strip().lower() == word:
-        return word
-    try:
-        return parse_count(text, flag)
-    except InputError:
-        raise InputError(f"{flag} takes {word} or a whole number, not '{text}'.") from None
-
-
-def _settings(
-    method: Annotated[
-        str, option(takes="|".join(METHODS), does="Algorithm 1, or a baseline.")
-    ] = _DEFAULT.method,
-    representation: Annotated[
-        str, option(takes="|".join(REPRESENTATIONS), does="Changes the cost, never the answer.")
-    ] = _DEFAULT.representation,
-    i_bound: Annotated[
-        str, option("-i", "--i-bound", takes="N|tree", does="The most variables in a cluster.")
-    ] = str(_DEFAULT.i_bound),
-    k: Annotated[
-        str, option("-k", takes="N|all", does="Samples; only what they touch is kept.")
-    ] = str(_DEFAULT.k),
-    epsilon: Annotated[
-        str, option(takes="E", does="Message values this close are merged.")
-    ] = f"{_DEFAULT.epsilon:g}",
-    sampler: Annotated[
-        str, option(takes="|".join(SAMPLERS), does="auto picks from the model and says why.")
-    ] = _DEFAULT.sampler,
-    update: Annotated[
-        str, option(takes="|".join(UPDATES), does="How a message is computed.")
-    ] = _DEFAULT.update,
-    iterations: Annotated[
-        str, option(takes="N", does="The most times that every message is sent.")
-    ] = str(_DEFAULT.iterations),
-    tolerance: Annotated[
-        str, option(takes="T", does="Stop once no message moves more; 0 runs all iterations.")
-    ] = f"{_DEFAULT.tolerance:g}",
-    damping: Annotated[
-        str, option(takes="D", does="The old message's weight in the new, from 0 to below 1.")
-    ] = f"{_DEFAULT.damping:g}",
-    seed: Seed = str(_DEFAULT.seed),
-    time_limit: Annotated[
-        str | None, option(takes="SECONDS", does="Then return the latest marginals.")
-    ] = None,
-    memory_limit: Annotated[
-        str, option(takes="MB", does="Refuse a run that needs more.")
-    ] = f"{_DEFAULT.memory_limit:g}",
-) -> Settings:
-    return Settings(
-        method=method,
-        representation=representation,
-        i_bound=count_or("tree", i_bound, "-i"),
-        k=count_or("all", k, "-k"),
-        epsilon=parse_number(epsilon, "--epsilon"),
-        sampler=sampler,
-        update=update,
-        iterations=parse_count(iterations, "--iterations"),
-        tolerance=parse_number(tolerance, "--tolerance"),
-        damping=parse_number(damping, "--damping"),
-        seed=parse_count(seed, "--seed"),
-        time_limit=None if time_limit is None else parse_number(time_limit, "--time-limit"),
-        memory_limit=parse_number(memory_limit, "--memory-limit"),
+def _option_of(row: Setting) -> inspect.Parameter:
+    typed = Annotated[str | None, option(*row.flags, takes=row.metavar, does=row.help)]
+    default = f"{row.default:g}" if isinstance(row.default, float) else row.default
+    text = None if default is None else str(default)
+    return inspect.Parameter(
+        row.name, inspect.Parameter.KEYWORD_ONLY, default=text, annotation=typed
     )
+
+
+def _settings(**typed: str | None) -> Settings:
+    given = ((SETTINGS[name], text) for name, text in typed.items() if text is not None)
+    values: dict[str, Any] = {row.name: row.parse(text, row.flags[0]) for row, text in given}
+    return Settings(**values)
 
 
 def _of_alist(flag: str, takes: str, does: str) -> object:
@@ -132,7 +81,9 @@ def _channel(
 
 def with_settings(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command one option for each setting, in place of its parameter `settings`."""
-    return _expand(command, "settings", _settings)
+    return _expand(
+        command, "settings", declare(_settings, list(map(_option_of, SETTINGS.values())))
+    )
 
 
 def with_channel(command: Callable[..., None]) -> Callable[..., None]:
@@ -158,9 +109,7 @@ def _expand(
     return declare(expanded, parameters)
 
 
-def declare(
-    command: Callable[..., None], parameters: list[inspect.Parameter]
-) -> Callable[..., None]:
+def declare(command: _Command, parameters: list[inspect.Parameter]) -> _Command:
     """Make Typer see these parameters, whatever the function's own are."""
     command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

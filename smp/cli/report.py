@@ -10,10 +10,11 @@ from smp.experiments import Error, marginal_error
 from smp.experiments.measures import Marginals
 from smp.formats import format_marginals, format_marginals_csv
 from smp.inference import Result
+from smp.inference.methods import METHODS
+from smp.inference.representations import REPRESENTATIONS
+from smp.inference.settings import SWEEPABLE
 from smp.model import Model
 from smp.notation import format_bytes, format_count, format_power
-
-_UNITS = {"add": "ADD nodes", "sparse": "sparse rows", "table": "table entries"}
 
 
 def warn(warning: str) -> None:
@@ -100,9 +101,11 @@ def _summary(
     model, settings, graph, size = result.model, result.settings, result.graph, result.size
     rows = [("Model", f"{model.name}: {count_parts(model)}, {len(model.evidence):,} observed")]
     method = settings.method
-    if settings.method in ("smp", "ijgp"):
-        method += f", {settings.representation}, i = {settings.i_bound}"
-        method += f", k = {format_power(settings.k)}, ε = {format_power(settings.epsilon)}"
+    if METHODS[method].passes_messages:
+        method += f", {settings.representation}"
+        for row in SWEEPABLE.values():
+            if (value := getattr(settings, row.name)) != row.implied:
+                method += f", {row.symbol} = {format_power(value) if row.powers else value}"
     rows.append(("Method", method))
     if result.samples is not None:
         effective = result.samples.effective_size
@@ -111,8 +114,9 @@ def _summary(
     if result.state is not None:
         shape = "a tree" if graph.is_tree else "with loops"
         clusters = f"{len(graph.clusters):,} of up to {graph.largest} variables, {shape}"
-        cost = f"{size.clusters:,} {_UNITS[settings.representation]}"
-        if settings.representation != "table":
+        form = REPRESENTATIONS[settings.representation]
+        cost = f"{size.clusters:,} {form.unit}"
+        if not form.dense:
             cost += f", where tables would have {format_count(size.clusters_as_tables)} entries"
         state = "converged" if result.converged else "not converged"
         rows += [

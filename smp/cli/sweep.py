@@ -18,7 +18,6 @@ from smp.cli.options import (
     MoreFiles,
     ReferenceFile,
     SamplesFile,
-    count_or,
     option,
     with_channel,
     with_settings,
@@ -37,7 +36,8 @@ from smp.formats import Channel, read_files, read_samples
 from smp.formats.limits import MAX_VARIABLES
 from smp.inference import Problem, Settings, infer
 from smp.inference.run import budget_for
-from smp.notation import format_count, format_power, parse_count, parse_number
+from smp.inference.settings import SWEEPABLE
+from smp.notation import format_count, format_power, parse_count
 
 MOST_VALUES = 1_000
 MOST_RUNS = 100_000  # over all values
@@ -134,11 +134,8 @@ def _parse_values(vary: str, text: str, settings: Settings) -> list[Value]:
         raise InputError(f"--values takes at most {MOST_VALUES:,} values, not {len(words):,}.")
     typed: dict[Value, str] = {}
     for word in words:
-        value: Value
-        if vary == "epsilon":
-            value = parse_number(word, "Each of --values")
-        else:
-            value = count_or("all" if vary == "k" else "tree", word, f"--values for {vary}")
+        row = SWEEPABLE[vary]
+        value = row.parse(word, f"--values for {vary}" if row.unbounded else "Each of --values")
         if vary == "i" and isinstance(value, int) and value > MAX_VARIABLES:
             raise InputError(f"No model has {word} variables. For no bound, put tree in --values.")
         if value in typed:

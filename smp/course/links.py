@@ -18,18 +18,18 @@ from smp.course.fields import (
     switch,
     whole,
 )
-from smp.course.scene import CONTROLS, SETTING_FIELDS, Scene, Upload
+from smp.course.scene import CONTROLS, Scene, Upload
 from smp.errors import InputError
 from smp.formats import Channel
 from smp.generators import FAMILIES, Option, Recipe
 from smp.generators.channels import CHANNEL, FLIP_PROBABILITY, NOISE
 from smp.generators.options import OptionValue
 from smp.inference import Settings
+from smp.inference.methods import METHODS
+from smp.inference.setting_row import Setting
+from smp.inference.settings import IMPLIED, LARGEST_SEED, LINKED
 
 VERSION = "1"
-MOST_ITERATIONS = 1000
-# The largest whole number that a browser's number box holds exactly.
-LARGEST_SEED = 2**53 - 1
 
 _FILE = "file"
 _SEED = Option("seed", "", "", int, 0, 0, LARGEST_SEED)
@@ -38,34 +38,20 @@ _CHANNEL_OPTIONS = (replace(CHANNEL, name="kind"), NOISE, FLIP_PROBABILITY, _SEE
 _FOREIGN = re.compile(r"embed(_options)?|utm_\w+|fbclid|gclid")
 
 
-def _or(word: str, parse: Callable[[str], int]) -> Callable[[str], int | str]:
-    return lambda text: word if text == word else parse(text)
-
-
-_SETTING_PARSERS: Mapping[str, Callable[[str], Any]] = {
-    "i": _or("tree", whole(1, 1000)),
-    "k": _or("all", whole(1, 2**20)),
-    "epsilon": number,
-    "seed": whole(0, LARGEST_SEED),
-    "damping": number,
-    "iterations": whole(1, MOST_ITERATIONS),
-    "tolerance": number,
-}
-
-
 def format_query(scene: Scene) -> str:
     return urlencode(link_fields(scene), safe=",:", quote_via=quote)
 
 
 def link_fields(scene: Scene) -> dict[str, str]:
-    """Every value is written out, so that a later change of a default cannot change the scene."""
+    """No value is left to a default, which might change; only to what the format implies."""
     fields = {"v": VERSION}
     if scene.model is not None:
         fields |= _model_fields(scene.model)
         if scene.evidence is not None:
             fields["evidence"] = spell_pairs(scene.evidence)
-        for name, attribute in SETTING_FIELDS.items():
-            fields[name] = spell(getattr(scene.settings, attribute))
+        for name, row in LINKED.items():
+            if (value := getattr(scene.settings, row.name)) != row.implied:
+                fields[name] = spell(value)
     fields |= scene.view
     for name, controls in (("hide", scene.hidden), ("lock", scene.locked)):
         if controls:
@@ -181,14 +167,25 @@ def _parse_option(option: Option[Any], text: str) -> OptionValue:
     return option.checked(parsers[option.kind](text))
 
 
-def _read_settings(fields: Fields, settings: Settings) -> Settings:
-    def changed(before: Settings, name: str, text: str) -> Settings:
-        return replace(before, **{SETTING_FIELDS[name]: _SETTING_PARSERS.get(name, str)(text)})
+def _read_settings(fields: Fields, usual: Settings) -> Settings:
+    needed = {name: row for name, row in LINKED.items() if row.name not in IMPLIED}
+    _note_missing(fields, {name: getattr(usual, row.name) for name, row in needed.items()})
+    values = {
+        row.name: fields.take(
+            name, partial(_parse_setting, row), IMPLIED.get(row.name, getattr(usual, row.name))
+        )
+        for name, row in LINKED.items()
+    }
+    return replace(usual, **values)
 
-    _note_missing(fields, {n: getattr(settings, field) for n, field in SETTING_FIELDS.items()})
-    for name in SETTING_FIELDS:
-        settings = fields.take(name, partial(changed, settings, name), settings)
-    return settings
+
+def _parse_setting(row: Setting, text: str) -> Any:
+    if row.name == "method":
+        return one_of({name: name for name in METHODS if METHODS[name].passes_messages})(text)
+    if row.choices or (row.unbounded and text == row.unbounded):
+        return row.checked(text)
+    most = int(min(row.most, row.most_in_app, LARGEST_SEED))
+    return row.checked(whole(int(row.least), most)(text) if row.kind is int else number(text))
 
 
 def _read_controls(fields: Fields, name: str) -> frozenset[str]:

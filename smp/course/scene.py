@@ -2,31 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from types import MappingProxyType
 
 from smp.errors import InputError
 from smp.formats import Channel
 from smp.generators import Recipe
 from smp.inference import Settings
+from smp.inference.settings import LINKED
 from smp.model import Model
 
-# The settings that a scene holds, by their names in a link. The limits are the host's to set.
-SETTING_FIELDS: Mapping[str, str] = MappingProxyType(
-    {
-        "i": "i_bound",
-        "k": "k",
-        "epsilon": "epsilon",
-        "representation": "representation",
-        "seed": "seed",
-        "sampler": "sampler",
-        "update": "update",
-        "damping": "damping",
-        "iterations": "iterations",
-        "tolerance": "tolerance",
-    }
-)
 # What a scene can hide or lock.
-CONTROLS = ("model", "evidence", *(name for name in SETTING_FIELDS if name != "tolerance"))
+CONTROLS = ("model", "evidence", *(name for name, row in LINKED.items() if row.sidebar))
 
 
 @dataclass(frozen=True)

@@ -16,15 +16,14 @@ from smp.budget import DEFAULT_MEMORY_MB, Budget, OutOfTimeError, Progress
 from smp.errors import BudgetError, InputError
 from smp.experiments.measures import unobserved_values
 from smp.inference import Problem, Result, Settings, infer
-from smp.inference.costs import foreseen_bytes, largest_that
-from smp.inference.exact.buckets import plan_buckets
+from smp.inference.methods import METHODS
+from smp.inference.planning import largest_that
 from smp.inference.problem import as_problem
 from smp.inference.run import budget_for
 from smp.inference.samplers import choose_sampler, draw
 from smp.model import Model
 from smp.notation import format_count
 from smp.sampling import Samples
-from smp.sampling.samples import sample_bytes
 
 # Shares of the time that is left when each step begins.
 _TABLES_SHARE = 0.75
@@ -81,11 +80,10 @@ class _Tuner:
         self._reasons: list[str] = []
 
     def choose(self) -> tuple[Result, list[str]]:
-        order, memory = self._problem.orders(self._budget).cheapest, self._budget.memory
-        plan = plan_buckets(self._problem.simplified, order, memory, self._budget)
+        exactly = replace(self._base, method="exact")
+        share = _TABLES_SHARE if self._bytes(exactly) <= self._budget.memory else _COUNTING_SHARE
         try:
-            share = _TABLES_SHARE if plan.bytes <= memory else _COUNTING_SHARE
-            exact = self._run(share, replace(self._base, method="exact"))
+            exact = self._run(share, exactly)
             return exact, ["Chose exact inference, since it fits the time and memory."]
         except BudgetError as error:
             self._reasons.append(str(error).partition(" Raise the limit")[0])
@@ -121,6 +119,9 @@ class _Tuner:
         limited = replace(settings, time_limit=max(1e-3, share * self._budget.seconds_left))
         return infer(self._problem, limited, samples=samples, progress=self._budget.progress)
 
+    def _bytes(self, settings: Settings) -> int:
+        return METHODS[settings.method].foreseen_bytes(self._problem, settings, self._budget)
+
     def _distance(self, a: Result, b: Result) -> float:
         first, second = (unobserved_values(self._problem.model, r.marginals) for r in (a, b))
         return float(np.square(first - second).mean())
@@ -132,8 +133,7 @@ class _Tuner:
         room = min(self._budget.memory, seconds * _IJGP_BYTES_A_SECOND)
 
         def affordable(bound: int) -> bool:
-            wider = replace(tables, i_bound=bound)
-            return foreseen_bytes(self._problem, wider, budget=self._budget) <= room
+            return self._bytes(replace(tables, i_bound=bound)) <= room
 
         bound = largest_that(affordable, range(2, _WIDEST_IJGP + 1)) or 2
         result = self._run(_IJGP_SHARE, replace(tables, i_bound=bound))
@@ -195,7 +195,7 @@ class _Tuner:
         return [c if c is alone else self._judged(c, alone) for c in others + candidates]
 
     def _draw(self, sampler: str, seed: int, share: float) -> Samples:
-        most = self._budget.memory // 8 // sample_bytes(self._problem.simplified, 1)
+        most = self._budget.memory // 8 // self._bytes(Settings(method="samples", k=1))
         return draw(
             self._problem, sampler, max(1, min(_MOST_SAMPLES, most)), seed, self._budget, share
         )

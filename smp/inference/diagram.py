@@ -14,7 +14,7 @@ from smp.budget import require_memory
 from smp.errors import InputError
 from smp.inference.settings import Settings
 from smp.model import Model, Variable
-from smp.representations import Add, Function, convert
+from smp.representations import Add, Function
 from smp.representations.add.named import WORKING_MEMORY, NamedAdd
 from smp.representations.add.nodes import LEAF, reduce
 
@@ -131,9 +131,7 @@ def _add_of(diagram: Diagram) -> NamedAdd:
 
 def named_add(function: Function, model: Model) -> NamedAdd:
     """A function of the model's variables, in any representation, as an ADD of its own."""
-    diagram = convert(function, "add")
-    assert isinstance(diagram, Add)
-    return NamedAdd.of(diagram, model.variables)
+    return NamedAdd.of(Add.of(function), model.variables)
 
 
 def add_from_nodes(

@@ -1,15 +1,22 @@
-"""What the two implementations of message passing share: the rule, the state and the loop."""
+"""What every form of message passing shares: the rule, the state, and when to stop."""
 
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, Self, TypeVar
 
+import numpy as np
+
+from smp import clock
 from smp.budget import UNWATCHED, Budget, OutOfTimeError
 from smp.clusters import JoinGraph
 from smp.compiled import Floats
 from smp.errors import ImpossibleEvidenceError
-from smp.inference.settings import Settings
+from smp.model.packed import offsets
 from smp.representations import Function
+from smp.representations.logspace import least_finite
+
+_Item = TypeVar("_Item")
 
 # Round a loop, a small log value can double every iteration until it overflows to zero. Holding
 # it here, at about 1e-4343, keeps it possible and leaves twelve digits to the values beside it.
@@ -17,25 +24,31 @@ _LOOPY_LOG_FLOOR = -1e4
 
 
 class Rule(NamedTuple):
-    """How one message is computed."""
+    """How each message is computed, and for how long."""
 
-    belief_update: bool
-    epsilon: float
-    damping: float
-    log_floor: float
-    one_pass: bool  # the first iteration already reaches the fixed point
+    iterations: int
+    tolerance: float
+    belief_update: bool = False
+    epsilon: float = 0.0
+    damping: float = 0.0
+    log_floor: float = _LOOPY_LOG_FLOOR
+    one_pass: bool = False  # the first iteration already reaches the fixed point
+
+    def on(self, graph: JoinGraph) -> "Rule":
+        """A tree that one iteration solves needs no damping and no floor."""
+        if graph.is_tree and not (self.belief_update and self.epsilon > 0):
+            return self._replace(damping=0.0, log_floor=-math.inf, one_pass=True)
+        return self
 
 
-def rule_for(graph: JoinGraph, settings: Settings) -> Rule:
-    belief_update = settings.update == "belief-update"
-    one_pass = graph.is_tree and not (belief_update and settings.epsilon > 0)
-    return Rule(
-        belief_update=belief_update,
-        epsilon=settings.epsilon,
-        damping=0.0 if one_pass else settings.damping,
-        log_floor=-math.inf if one_pass else _LOOPY_LOG_FLOOR,
-        one_pass=one_pass,
-    )
+@dataclass(frozen=True)
+class Stages:
+    """One message on its way."""
+
+    product: Function  # the sender's potential times its incoming messages
+    summed: Function  # summed down to the edge's variables, normalised, and damped if asked
+    quantised: Function
+    message: Function  # under belief-update, divided by the opposite message
 
 
 @dataclass(frozen=True)
@@ -49,14 +62,8 @@ class Size:
     clusters_as_tables: int  # the entries of the same clusters as tables
 
 
-class StructuredGraph(Protocol):
-    """A cluster graph with a function on each cluster and a message each way on each edge."""
-
-    def iterate(self, budget: Budget, done: float) -> float:
-        """Send every message once: from each cluster to its later neighbours, then back again.
-
-        Returns the furthest that any message moved, in total variation.
-        """
+class Functions(Protocol):
+    """A function on each cluster, and a message each way on each edge."""
 
     def potential(self, cluster: int) -> Function:
         """The cluster's support times its factors."""
@@ -66,6 +73,8 @@ class StructuredGraph(Protocol):
     def belief(self, cluster: int) -> Function:
         """The cluster's potential times all its incoming messages, not normalised."""
 
+
+class StructuredGraph(Functions, Protocol):
     def estimates(self, budget: Budget = UNWATCHED) -> tuple[dict[int, Floats], float]:
         """Each free variable's log marginal, not normalised, and the Bethe estimate of log Z:
 
@@ -75,29 +84,45 @@ class StructuredGraph(Protocol):
     def size(self) -> Size: ...
 
 
-@dataclass(frozen=True)
 class Convergence:
-    converged: bool
-    iterations: int  # those that were completed
-    residual: float | None  # of the last of them
-    out_of_time: bool = False
+    """Counts iterations. As a context, it ends them quietly when the time runs out."""
 
+    def __init__(self, rule: Rule, budget: Budget) -> None:
+        self._rule, self._budget = rule, budget
+        self.converged = self.out_of_time = False
+        self.iterations = 0  # those that were completed
+        self.residual: float | None = None  # of the last of them
+        self.seconds = 0.0
+        self._moved: float | None = None
 
-def pass_messages(
-    state: StructuredGraph, rule: Rule, settings: Settings, budget: Budget
-) -> Convergence:
-    """Iterate until no message moves by more than the tolerance, or iterations or time run out."""
-    reached = Convergence(False, 0, None)
-    for iteration in range(settings.iterations):
-        try:
-            residual = float(state.iterate(budget, iteration / settings.iterations))
-        except OutOfTimeError:
-            return Convergence(False, reached.iterations, reached.residual, out_of_time=True)
-        converged = rule.one_pass or residual <= settings.tolerance
-        reached = Convergence(converged, iteration + 1, residual)
-        if converged and settings.tolerance > 0:
-            break
-    return reached
+    def __enter__(self) -> Self:
+        self._started = clock.now()
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> bool:
+        self.seconds = clock.now() - self._started
+        self.out_of_time = isinstance(error, OutOfTimeError)
+        self.converged &= not self.out_of_time
+        return self.out_of_time
+
+    def goes_on(self) -> bool:
+        """End the iteration that is under way, and say whether another is needed."""
+        rule = self._rule
+        if self._moved is not None:
+            self.iterations, self.residual = self.iterations + 1, self._moved
+            self.converged = rule.one_pass or self._moved <= rule.tolerance
+        self._moved = 0.0
+        return self.iterations < rule.iterations and not (self.converged and rule.tolerance > 0)
+
+    def note(self, moved: float) -> None:
+        """How far a message moved, in total variation."""
+        self._moved = max(self._moved or 0.0, float(moved))
+
+    def paced(self, items: Iterable[_Item]) -> Iterator[_Item]:
+        """The items, with a look at the clock before each."""
+        for item in items:
+            self._budget.check("Passing messages", self.iterations / self._rule.iterations)
+            yield item
 
 
 def require_possible(log_total: float) -> float:
@@ -105,3 +130,10 @@ def require_possible(log_total: float) -> float:
     if log_total == -math.inf:
         raise ImpossibleEvidenceError
     return log_total
+
+
+def floored(message: Function, log_floor: float) -> Function:
+    values = message.log_values
+    if least_finite(values, offsets([len(values)]))[0] >= log_floor:
+        return message
+    return message.with_values(np.where(values > -math.inf, np.maximum(values, log_floor), values))

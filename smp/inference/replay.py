@@ -28,7 +28,7 @@ def replay(
     if not isinstance(steps, Integral) or steps < 0:
         raise InputError(f"The steps must be a whole number from 0, not {steps!r}.")
     settings = Settings() if settings is None else expect(settings, Settings, "Settings")
-    if settings.method != "smp":
+    if not (settings.uses("k") and settings.uses("i_bound")):
         raise InputError(
             f"Only the method smp can be replayed, not {settings.method}. "
             "With k = all and ε = 0 it sends IJGP's messages."

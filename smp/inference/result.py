@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import groupby
 from numbers import Integral
-from typing import Protocol
 
 import numpy as np
 
@@ -12,24 +11,13 @@ from smp.clusters import JoinGraph
 from smp.compiled import Floats
 from smp.errors import InputError
 from smp.inference.diagram import Diagram, named_add
-from smp.inference.passing import Size
+from smp.inference.passing import Functions, Size
 from smp.inference.settings import Settings
 from smp.model import Model
 from smp.model.simplify import Simplified
-from smp.representations import Function
 from smp.sampling import Samples
 
 NO_GRAPH = JoinGraph((), (), (), {})
-
-
-class Functions(Protocol):
-    """What can be read of a structured cluster graph once its messages have stopped."""
-
-    def potential(self, cluster: int) -> Function: ...
-
-    def message(self, sender: int, receiver: int) -> Function: ...
-
-    def belief(self, cluster: int) -> Function: ...
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

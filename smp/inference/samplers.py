@@ -7,12 +7,11 @@ import numpy as np
 from smp.budget import Budget
 from smp.clusters import JoinGraph
 from smp.compiled import Floats
-from smp.inference.algorithm import Initialiser
-from smp.inference.costs import foreseen_bytes
-from smp.inference.indexed import IndexedGraph
-from smp.inference.passing import pass_messages, rule_for
+from smp.inference.indexed import indexed_algorithm_1
+from smp.inference.inputs import Inputs
+from smp.inference.passing import Rule, StructuredGraph
 from smp.inference.problem import Problem
-from smp.inference.settings import Settings
+from smp.inference.representations import row_bytes
 from smp.model import TableFactor
 from smp.representations import Table
 from smp.sampling import Batch, Samples, collect
@@ -28,6 +27,8 @@ from smp.sampling.importance import (
 from smp.sampling.search import search
 from smp.sampling.tempered import coupling_strength, tempered, tune_ladder
 
+SAMPLERS = ("auto", "gibbs", "tempered", "importance", "search")
+
 # A square Ising lattice orders at Σ|J| = 1.76; from about there single-site moves slow down.
 _WEAK_COUPLING = 2.0
 # Importance sampling follows the weights better than search does, if its draws are possible.
@@ -36,7 +37,7 @@ _LEAST_POSSIBLE_SHARE = 0.25
 # The guide is IJGP on clusters of about this many entries, whatever the run's own i-bound, so that
 # one seed gives one stream.
 _GUIDE_ENTRIES = 2**10
-_GUIDE_SETTINGS = Settings(iterations=20, tolerance=1e-3, damping=0.2)
+_GUIDE_RULE = Rule(iterations=20, tolerance=1e-3, damping=0.2)
 _WIDEST_GUIDE_CLUSTER = 20
 _MOST_GUIDE_BYTES = 2**32
 
@@ -119,7 +120,7 @@ def _proposal(problem: Problem, budget: Budget) -> list[Step]:
     )
 
 
-def _guide(problem: Problem, budget: Budget) -> tuple[JoinGraph, IndexedGraph] | None:
+def _guide(problem: Problem, budget: Budget) -> tuple[JoinGraph, StructuredGraph] | None:
     """IJGP's beliefs, or None if its tables would be too large."""
     model = problem.simplified
     states = max((model.cardinalities[v] for v in model.free), default=2)
@@ -132,12 +133,9 @@ def _guide(problem: Problem, budget: Budget) -> tuple[JoinGraph, IndexedGraph] |
     ):
         return None
     # Not the run's own limit, which must never decide what a seed draws.
-    as_tables = Settings(representation="table", i_bound=bound, k="all")
-    if foreseen_bytes(problem, as_tables, budget=budget) > _MOST_GUIDE_BYTES:
+    if row_bytes(model, graph, model.entries, budget) > _MOST_GUIDE_BYTES:
         return None
-    rule = rule_for(graph, _GUIDE_SETTINGS)
-    state = IndexedGraph(Initialiser(model, graph, Table, None, budget), rule)
-    pass_messages(state, rule, _GUIDE_SETTINGS, budget)
+    state, _ = indexed_algorithm_1(Inputs(model, graph, Table, None, budget), _GUIDE_RULE.on(graph))
     budget.check("Guiding the sampler", 1.0)
     return graph, state
 

@@ -1,70 +1,159 @@
-"""Everything that a run can be told."""
+"""The table of settings: everything that a run can be told, each declared once.
+
+The command line, links, the sidebar, sweeps, the notebook and lessons are all made from these rows.
+`setting_row.py` describes the columns.
+"""
 
 import math
-from dataclasses import dataclass
-from numbers import Integral, Real
+from collections.abc import Mapping
+from dataclasses import Field, dataclass, field, fields, replace
+from types import MappingProxyType
+from typing import Any
 
 from smp.budget import DEFAULT_MEMORY_MB
-from smp.errors import InputError
-from smp.representations import REPRESENTATIONS
+from smp.inference.methods import METHODS
+from smp.inference.representations import REPRESENTATIONS
+from smp.inference.samplers import SAMPLERS
+from smp.inference.setting_row import ALWAYS_STORED, Setting, SweepAxis
 
-METHODS = ("smp", "ijgp", "exact", "samples")
-SAMPLERS = ("auto", "gibbs", "tempered", "importance", "search")
-UPDATES = ("sum-product", "belief-update")
+# The largest whole number that a browser's number box holds exactly.
+LARGEST_SEED = 2**53 - 1
+_EPSILONS = (0.0, 2.0**-12, 2.0**-8, 2.0**-5, 2.0**-3, 2.0**-1)
 
-# Samples are numbered in 32 bits.
-MOST_SAMPLES = 2**30
+
+def _row(default: Any, **columns: Any) -> Any:
+    return field(default=default, metadata=columns)
+
+
+def _words(*words: str) -> dict[str, str]:
+    return {word: word for word in words}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """A method ignores the settings that it has no use for."""
 
-    method: str = "smp"
-    representation: str = "add"
-    i_bound: int | str = 6  # the most variables in a cluster, or "tree"
-    k: int | str = 1024  # the number of samples, or "all" to restrict nothing
-    epsilon: float = 0.0
-    sampler: str = "auto"
-    update: str = "sum-product"
-    iterations: int = 50
-    tolerance: float = 1e-6  # converged once no message moves more; 0 runs every iteration
-    damping: float = 0.0  # the old message's power in a geometric mean with the new one
-    seed: int = 0
-    time_limit: float | None = None  # seconds
-    memory_limit: float = DEFAULT_MEMORY_MB  # megabytes
+    # fmt: off
+    method: str = _row(
+        "smp", implied="smp", title="The method", label="Method", place=0,
+        help="Algorithm 1, or a baseline.",
+        choices={name: method.title for name, method in METHODS.items()},
+    )
+    representation: str = _row(
+        "add", implied=ALWAYS_STORED, title="The representation", label="Representation",
+        help="How the run stores functions: it changes the cost, never the answer.",
+        choices={name: form.label for name, form in REPRESENTATIONS.items()},
+        part="messages", sidebar="main", place=40,
+    )
+    i_bound: int | str = _row(
+        6, implied=ALWAYS_STORED, title="The i-bound", label="i-bound",
+        help="The most variables in one cluster; a junction tree has no bound.",
+        least=1, unbounded="tree", most_in_app=1000, flags=("-i", "--i-bound"), link="i",
+        part="messages", sidebar="main", place=10,
+        stops=(*range(1, 21), 24, 28, 32, 40, 64, "tree"),
+        sweep=SweepAxis((2, 3, 4, 6, 8, "tree"), (3, 6, 9, 12, 15, "tree"), "2..8, tree", False),
+    )
+    k: int | str = _row(
+        1024, implied=ALWAYS_STORED, title="k", label="Samples, k",
+        help="A cluster keeps only the assignments seen in k samples.",
+        # Samples are numbered in 32 bits.
+        least=1, most=2**30, unbounded="all", most_in_app=2**20, flags=("-k",),
+        part="samples", sidebar="main", place=20,
+        stops=(*(2**power for power in range(21)), "all"),
+        sweep=SweepAxis(
+            (4, 16, 64, 256, 1024, 4096), (16, 64, 256, 1024, 4096, 16384), "2^4..2^10"
+        ),
+    )
+    epsilon: float = _row(
+        0.0, implied=ALWAYS_STORED, title="ε", label="Quantisation, ε", symbol="ε",
+        help="Values in a message that lie within ε of each other become one.",
+        kind=float, most=1, takes="E", part="messages", sidebar="main", place=30,
+        stops=(0.0, *(2.0**-power for power in (100, 60, 40, 30, 20, 16, 12, *range(10, 0, -1)))),
+        sweep=SweepAxis(_EPSILONS, _EPSILONS, "0, 2^-8..2^-1"),
+    )
+    sampler: str = _row(
+        "auto", implied=ALWAYS_STORED, title="The sampler", label="Sampler",
+        help="How the samples are drawn; auto picks a way that suits the model.",
+        choices=_words(*SAMPLERS), part="samples", sidebar="more", place=60,
+    )
+    update: str = _row(
+        "sum-product", implied=ALWAYS_STORED, title="The update", label="Update rule",
+        help="Sum-product leaves the receiver's message out; belief-update divides it out.",
+        choices=_words("sum-product", "belief-update"), part="messages", sidebar="more", place=70,
+    )
+    iterations: int = _row(
+        50, implied=ALWAYS_STORED, title="The iterations", label="Iterations",
+        help="The most times that every message is sent, if they do not settle sooner.",
+        least=1, most_in_app=1000, part="messages", sidebar="more", place=90,
+    )
+    tolerance: float = _row(
+        1e-6, implied=ALWAYS_STORED, title="The tolerance",
+        help="Stop once no message moves by more; 0 runs every iteration.",
+        kind=float, rule="0 or more", takes="T", part="messages",
+    )
+    damping: float = _row(
+        0.0, implied=ALWAYS_STORED, title="The damping", label="Damping",
+        help="The share of the old message kept in the new one, which calms oscillation.",
+        kind=float, most=1 - 2**-53, rule="at least 0 and below 1", takes="D",
+        most_in_app=0.95, part="messages", sidebar="more", place=80,
+    )
+    seed: int = _row(
+        0, implied=ALWAYS_STORED, title="The seed", label="Seed",
+        help="Another seed draws other samples.",
+        most_in_app=LARGEST_SEED, takes="S", part="samples", sidebar="main", place=50,
+    )
+    time_limit: float | None = _row(
+        None, implied=ALWAYS_STORED, title="The time limit", link=None,
+        help="At the limit, return the latest marginals, marked unconverged.",
+        kind=float, least=math.ulp(0.0), rule="above 0 seconds", takes="SECONDS",
+    )
+    memory_limit: float = _row(
+        float(DEFAULT_MEMORY_MB), implied=ALWAYS_STORED, title="The memory limit", link=None,
+        help="Refuse a run that needs more.",
+        kind=float, least=math.ulp(0.0), rule="above 0 MB", takes="MB",
+    )
+    # fmt: on
 
     def __post_init__(self) -> None:
-        _check_choice("The method", self.method, METHODS)
-        _check_choice("The representation", self.representation, tuple(REPRESENTATIONS))
-        _check_choice("The sampler", self.sampler, SAMPLERS)
-        _check_choice("The update", self.update, UPDATES)
-        if self.i_bound != "tree":
-            self._whole("i_bound", "The i-bound must be tree or a whole number from 1", 1)
-        if self.k != "all":
-            self._whole("k", "k must be all or a whole number from 1 to 2^30", 1, MOST_SAMPLES)
-        self._whole("iterations", "The iterations must be a whole number from 1", 1)
-        self._whole("seed", "The seed must be a whole number from 0", 0)
-        self._real("epsilon", "ε must be from 0 to 1", 0.0, 1.0)
-        self._real("tolerance", "The tolerance must be 0 or more", 0.0)
-        self._real("damping", "The damping must be at least 0 and below 1", 0.0, 1 - 2**-53)
-        self._real("memory_limit", "The memory limit must be above 0 MB", math.ulp(0.0))
-        if self.time_limit is not None:
-            self._real("time_limit", "The time limit must be above 0 seconds", math.ulp(0.0))
+        for name, row in SETTINGS.items():
+            if (value := getattr(self, name)) is not row.default:
+                object.__setattr__(self, name, row.checked(value))
 
-    def _whole(self, name: str, rule: str, least: int, most: float = math.inf) -> None:
-        value = getattr(self, name)
-        if not (isinstance(value, Integral) and least <= int(value) <= most):
-            raise InputError(f"{rule}, not {value}.")
-        object.__setattr__(self, name, int(value))
+    def uses(self, name: str) -> bool:
+        """Whether this setting can make a difference to the run."""
+        row = SETTINGS[name]
+        undrawn = row.part == "samples" and name != "k" and self.k == "all"
+        return self.method in row.methods and not undrawn
 
-    def _real(self, name: str, rule: str, least: float, most: float = 1e300) -> None:
-        value = getattr(self, name)
-        if not (isinstance(value, Real) and least <= float(value) <= most):
-            raise InputError(f"{rule}, not {value}.")
-        object.__setattr__(self, name, float(value))
+    def as_run(self) -> "Settings":
+        """With the values that the method fixes."""
+        fixes = METHODS[self.method].fixes
+        return replace(self, **fixes) if fixes else self
+
+    def canonical(self) -> "Settings":
+        """Equal for all settings that ask for the same computation."""
+        method = METHODS[self.method]
+        unused = {name: row.default for name, row in SETTINGS.items() if not self.uses(name)}
+        return replace(self, **{**unused, **method.fixes, "method": method.general.name})
 
 
-def _check_choice(what: str, value: str, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise InputError(f"{what} must be one of {', '.join(choices)}, not '{value}'.")
+def _setting(declared: Field[Any]) -> Setting:
+    name, columns = declared.name, declared.metadata
+    usual = {"link": name, "symbol": columns.get("link", name)}
+    usual["flags"] = (f"--{name.replace('_', '-')}",)
+    return Setting(name=name, default=declared.default, **{**usual, **columns})
+
+
+SETTINGS: Mapping[str, Setting] = MappingProxyType({f.name: _setting(f) for f in fields(Settings)})
+
+# Those that a link holds, and those that a sweep can vary, each by its link field and in its place.
+LINKED: Mapping[str, Setting] = MappingProxyType(
+    {row.link: row for row in sorted(SETTINGS.values(), key=lambda row: row.place) if row.link}
+)
+SWEEPABLE: Mapping[str, Setting] = MappingProxyType(
+    {link: row for link, row in LINKED.items() if row.sweep}
+)
+# What a stored file means by leaving a setting out.
+IMPLIED: Mapping[str, Any] = MappingProxyType(
+    {name: row.implied for name, row in SETTINGS.items() if row.implied is not ALWAYS_STORED}
+)

@@ -16,12 +16,15 @@ import numpy as np
 from smp.budget import Budget, Progress, require_memory
 from smp.compiled import Floats
 from smp.errors import InputError
-from smp.inference.algorithm import OperatorGraph, Stages
-from smp.inference.passing import require_possible, rule_for
+from smp.inference.algorithm import algorithm_1, next_message
+from smp.inference.operator_graph import OperatorGraph
+from smp.inference.passing import Stages, require_possible
+from smp.inference.planning import plan_run
 from smp.inference.problem import Problem
 from smp.inference.result import all_marginals, probabilities
-from smp.inference.run import budget_for, initialiser_for
+from smp.inference.run import budget_for, prepare
 from smp.inference.settings import Settings
+from smp.inference.solvers import sampled_inputs
 from smp.model import Factor
 from smp.model.simplify import Simplified
 from smp.representations import Function, SparseTable
@@ -127,12 +130,14 @@ class Trace:
 
     def __init__(self, problem: Problem, settings: Settings, progress: Progress | None = None):
         self.model = problem.model
-        self.settings = replace(settings, method="smp", representation="add")
-        start = initialiser_for(problem, self.settings, progress)
+        self.settings = replace(settings.as_run(), method="smp", representation="add")
+        run = prepare(problem, self.settings, progress=progress)
+        plan = plan_run(run)
+        start = sampled_inputs(run, plan)
         self.graph, self.samples = start.graph, start.samples
         self.schedule = tuple((s, r) for s, receivers in self.graph.visits for r in receivers)
-        self.rule = rule_for(self.graph, settings)
-        self._first = OperatorGraph(start, self.rule)
+        self.rule = plan.rule
+        self._first, _ = algorithm_1(start, self.rule._replace(iterations=0))
         # Later questions must not meet the clock or the callback of the run that built this.
         self._start = replace(start, budget=budget_for(replace(settings, time_limit=None), None))
         log_marginals, _ = self._first.estimates(start.budget.untimed())
@@ -339,6 +344,6 @@ def _step_bytes(step: Step) -> int:
 
 
 def _send(state: OperatorGraph, sender: int, receiver: int) -> Stages:
-    stages = state.stages(sender, receiver, state.product_for(sender, receiver))
+    stages = next_message(state, sender, receiver, state.product_for(sender, receiver))
     state.messages[sender, receiver] = stages.message
     return stages

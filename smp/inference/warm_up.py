@@ -5,9 +5,11 @@ from dataclasses import replace
 
 from smp.budget import DEFAULT_MEMORY_MB, Progress
 from smp.inference.exact.components import WeightedFormula
+from smp.inference.methods import METHODS
 from smp.inference.problem import Problem
 from smp.inference.run import draw_samples, infer
 from smp.inference.settings import Settings
+from smp.inference.solvers import exact
 from smp.model import Model, TableFactor, Variable
 
 # Spins have a sampling kernel of their own. Any other model takes the general one.
@@ -41,7 +43,7 @@ def warm_up_for(settings: Settings) -> None:
     small = replace(
         settings,
         i_bound="tree" if settings.i_bound == "tree" else 2,
-        k=8 if settings.k != "all" or settings.method == "samples" else "all",
+        k="all" if settings.k == "all" and settings.uses("i_bound") else 8,
         iterations=2,
         time_limit=None,
         memory_limit=DEFAULT_MEMORY_MB,
@@ -50,7 +52,7 @@ def warm_up_for(settings: Settings) -> None:
     if (samples := infer(_triangle(_SPINS), small).samples) is not None:
         samples.log_product([0])  # which only a run too large for `small_runs` calls by itself
     infer(with_zeros, replace(small, sampler="search"))
-    if settings.method == "exact":
+    if METHODS[settings.method].solve is exact:
         # A triangle is solved on tables, so the model counter has to be called by itself.
         WeightedFormula(with_zeros.simplified, with_zeros.orders().leanest).start()
 

@@ -91,6 +91,13 @@ class Function(Protocol):
     def log_at(self, rows: Rows) -> Floats:
         """The log value of each assignment."""
 
+    @classmethod
+    def of(cls, function: "Function") -> Self:
+        """The same function in this representation, by way of its non-zero rows."""
+        if isinstance(function, cls):
+            return function
+        return cls.from_rows(function.domain, *function.nonzero_rows(), function.memory)
+
     @property
     def scope(self) -> tuple[int, ...]:
         return tuple(self.domain)

@@ -12,7 +12,7 @@ from smp.draw.labels import counted, list_names
 from smp.errors import SMPError
 from smp.model import Model, Variable
 from smp.notation import format_count
-from smp.representations import Add, Function, convert, table_size
+from smp.representations import Add, Function, table_size
 from smp.representations.add.paths import outcomes_leading_to, path_of
 from smp.ui.diagrams.tables import assignment_of_row, format_log_count, log_sparse_size, show_tables
 from smp.ui.text import plain
@@ -156,11 +156,10 @@ def ask_hide_zero(key: str, disabled: bool = False) -> bool:
 
 def _as_diagram(function: Callable[[], Function]) -> Add | None:
     try:
-        diagram = convert(function(), "add")
+        diagram = Add.of(function())
     except SMPError as error:
         st.warning(plain(str(error)), title="Too large to draw")
         return None
-    assert isinstance(diagram, Add)
     return diagram
 
 

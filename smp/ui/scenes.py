@@ -8,9 +8,10 @@ import streamlit as st
 
 from smp.course.fields import Fields, one_of, problem, spell_pairs
 from smp.course.links import read_link
-from smp.course.scene import SETTING_FIELDS, Scene, Upload
+from smp.course.scene import Scene, Upload
 from smp.errors import SMPError
 from smp.generators import Recipe
+from smp.inference.settings import LINKED
 from smp.model import Model
 from smp.ui.choices import Marginals, ModelChoice, from_stored
 from smp.ui.navigation import switch_page
@@ -141,7 +142,7 @@ def _apply(visitor: Visitor, view: PageView, opening: Opening) -> None:
             st.toast(_LOCKS_LIFTED, icon=":material/lock_open:", duration="long")
         visitor.hidden = visitor.locked = frozenset()
         visitor.openings += 1
-        own = {name: getattr(scene.settings, name) for name in SETTING_FIELDS.values()}
+        own = {row.name: getattr(scene.settings, row.name) for row in LINKED.values()}
         choice = _choice_of(visitor, opening, problems) or visitor.choice
         visitor.choose(choice, replace(visitor.settings, **own))
         visitor.hidden, visitor.locked, visitor.selection = scene.hidden, scene.locked, None

@@ -9,7 +9,7 @@ from smp.draw.cluster_graph import clusters_around
 from smp.draw.labels import counted
 from smp.inference import Result
 from smp.inference.trace import Trace
-from smp.representations import convert, table_size
+from smp.representations import Add, table_size
 from smp.ui.state import Selection, Visitor
 
 # The most nodes whose labels can be read from the back of a room.
@@ -100,7 +100,7 @@ def opening_cluster(result: Result | Trace) -> int:
         return rows <= _MOST_ROWS_TRIED
 
     def appeal(cluster: int) -> tuple[bool, int]:
-        diagram = convert(state.potential(cluster), "add")
+        diagram = Add.of(state.potential(cluster))
         if diagram.size > _READABLE_NODES:
             return False, -diagram.size
         return _READABLE_NODES // 2 <= diagram.size < table_size(diagram), diagram.size

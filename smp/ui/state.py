@@ -6,10 +6,10 @@ from typing import Any
 
 import streamlit as st
 
-from smp.course.scene import SETTING_FIELDS
 from smp.errors import SMPError
 from smp.generators import sample_models
 from smp.inference import Settings
+from smp.inference.settings import LINKED
 from smp.ui.choices import ModelChoice, from_sample
 from smp.ui.jobs import Jobs
 from smp.ui.limits import MEMORY_LIMIT_MB, TIME_LIMIT_SECONDS
@@ -70,8 +70,8 @@ class Visitor:
         fixed = self._fixed()
         if clashes := [
             name
-            for name, attribute in SETTING_FIELDS.items()
-            if attribute in fixed and getattr(settings, attribute) != fixed[attribute]
+            for name, row in LINKED.items()
+            if row.name in fixed and getattr(settings, row.name) != fixed[row.name]
         ]:
             self.refusal = (
                 f"That would change {', '.join(clashes)}, which your link hides or locks."
@@ -109,8 +109,8 @@ class Visitor:
 
     def _fixed(self) -> dict[str, Any]:
         return {
-            attribute: getattr(self.settings, attribute)
-            for name, attribute in SETTING_FIELDS.items()
+            row.name: getattr(self.settings, row.name)
+            for name, row in LINKED.items()
             if not self.may_change(name)
         }
 

@@ -10,7 +10,7 @@ from smp.draw.labels import format_value
 from smp.experiments import marginal_error
 from smp.generators import Recipe, sample_models
 from smp.inference import Settings, infer
-from smp.representations import convert, table_size
+from smp.representations import Add, table_size
 from tests.browser.harness import SMP_APP, serve
 
 OPENING = sample_models()["ising-classroom"]
@@ -19,7 +19,7 @@ OPENING_SETTINGS = Settings(representation="sparse", **OPENING.suggested)
 
 def expect_diagram(explore, key, function, names):
     """The viewer shows this function's ADD, node for node."""
-    diagram = convert(function, "add")
+    diagram = Add.of(function)
     expect(explore.part(f"{key}-caption")).to_contain_text(
         re.compile(rf"^{diagram.size} nodes? against {table_size(diagram):,} table")
     )

@@ -5,10 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from smp import Channel, InputError, Settings, ising
-from smp.course.links import LARGEST_SEED, format_query, link_fields, read_link
+from smp.course.links import format_query, link_fields, read_link
 from smp.course.scene import CONTROLS, Scene, Upload, digest_of
 from smp.formats import format_model, parse_model
 from smp.generators import FAMILIES, Recipe
+from smp.inference.settings import LARGEST_SEED
 
 USUAL = Settings(i_bound=5, k=77, time_limit=30, memory_limit=100)
 SCENE = Scene("explore", Recipe("ising", {"rows": 3}, 7), {2: 1}, USUAL, {"cluster": "4"})

@@ -12,9 +12,12 @@ from hypothesis import strategies as st
 from smp import Parity, Settings, TableFactor, infer, ising
 from smp.budget import Budget
 from smp.inference import Problem, draw_samples
-from smp.inference.algorithm import Initialiser, OperatorGraph
-from smp.inference.passing import rule_for
-from smp.representations import REPRESENTATIONS, convert
+from smp.inference.algorithm import algorithm_1
+from smp.inference.inputs import Inputs
+from smp.inference.planning import plan_run
+from smp.inference.representations import REPRESENTATIONS
+from smp.inference.run import prepare
+from smp.representations import Add
 from tests.oracles import (
     assert_marginals,
     enumerate_model,
@@ -88,11 +91,10 @@ def test_the_representation_never_changes_the_answer(model, settings):
 def test_the_fast_path_sends_the_same_messages_as_the_operators(representation, model, settings):
     problem = Problem(model)
     result = infer(problem, replace(settings, representation=representation))
-    graph, kind = result.graph, REPRESENTATIONS[representation]
-    start = Initialiser(problem.simplified, graph, kind, result.samples, Budget())
-    slow = OperatorGraph(start, rule_for(graph, settings))
-    for _ in range(settings.iterations):
-        slow.iterate(Budget(), 0.0)
+    graph, kind = result.graph, REPRESENTATIONS[representation].function
+    inputs = Inputs(problem.simplified, graph, kind, result.samples, Budget())
+    slow, reached = algorithm_1(inputs, plan_run(prepare(problem, settings)).rule)
+    assert reached.iterations == result.iterations
     for (sender, receiver), message in slow.messages.items():
         assert result.state.message(sender, receiver).distance(message) < 1e-10
     for cluster in range(len(graph.clusters)):
@@ -157,7 +159,7 @@ def test_example_2_the_samples_projected_on_a_cluster(representation):
     potential = result.state.potential(result.graph.clusters.index((0, 1)))
     assert sorted(potential.nonzero_rows()[0].tolist()) == [[0, 1], [1, 0]]
     # Three features: ¬X1 ∧ X2, X1 ∧ ¬X2, and the rest at zero.
-    assert sorted(np.exp(convert(potential, "add").log_values)) == pytest.approx([0, 2, 3])
+    assert sorted(np.exp(Add.of(potential).log_values)) == pytest.approx([0, 2, 3])
 
 
 def test_on_a_tree_z_is_a_lower_bound_that_rises_with_k():

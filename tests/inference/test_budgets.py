@@ -191,7 +191,7 @@ def test_no_plan_is_made_for_tables_beyond_any_machine():
 
 @pytest.mark.large
 def test_diagrams_that_do_not_shrink_are_stopped_long_before_they_fill_the_memory(monkeypatch):
-    monkeypatch.setattr("smp.inference.costs._SLOW_OPERATION", 1)
+    monkeypatch.setattr("smp.inference.planning._SLOW_OPERATION", 1)
     settings = Settings(i_bound="tree", k="all", epsilon=2**-100, memory_limit=4)
     with pytest.raises(BudgetError, match="an i-bound of") as refusal:
         infer(GRID, settings)

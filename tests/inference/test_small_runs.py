@@ -2,7 +2,7 @@ import pytest
 
 from smp import Settings, infer
 from smp.generators import sample_models
-from smp.inference import small_runs
+from smp.inference.indexed import small_runs
 
 
 @pytest.mark.parametrize("sample", ["ising-tiny", "coding-classroom", "planning-tiny"])

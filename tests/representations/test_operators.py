@@ -10,11 +10,13 @@ from hypothesis import strategies as st
 
 from smp import Clause, InputError, Parity, TableFactor
 from smp.budget import OutOfMemoryError
-from smp.representations import REPRESENTATIONS, convert
+from smp.inference.representations import REPRESENTATIONS
 from tests.oracles import ENTRIES, factor_value
 
 STATES = {0: 2, 2: 3, 3: 2, 5: 4}
-pytestmark = pytest.mark.parametrize("kind", REPRESENTATIONS.values(), ids=REPRESENTATIONS)
+pytestmark = pytest.mark.parametrize(
+    "kind", [r.function for r in REPRESENTATIONS.values()], ids=REPRESENTATIONS
+)
 subsets = st.sets(st.sampled_from(sorted(STATES)))
 
 
@@ -91,8 +93,8 @@ def test_distance(kind, a, b):
 
 @given(a=arrays())
 def test_conversion(kind, a):
-    for target in REPRESENTATIONS:
-        assert_holds(convert(build(kind, a), target), a)
+    for target in REPRESENTATIONS.values():
+        assert_holds(target.function.of(build(kind, a)), a)
 
 
 @given(a=arrays({0, 2}) | arrays({0, 2, 5}), structure=arrays({0, 2, 5}))

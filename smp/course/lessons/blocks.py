@@ -25,6 +25,7 @@ from smp.course.lessons.lesson import (
 from smp.course.lessons.prose import Prose, parse_prose
 from smp.course.lessons.source import Table, text_of, unknown
 from smp.errors import InputError
+from smp.inference.settings import SWEEPABLE
 
 VIEWS = {
     RUN: ("picture", "errors", "marginals", "clusters", "curve", "estimates"),
@@ -74,7 +75,7 @@ def _check_figure(figure: Figure, table: Table) -> None:
             table.mistakes.add(table.place_of(key), f"Only {' or '.join(users)} has use for {key}.")
         elif key not in table.values and used and key in ("vary", "lines"):
             raise InputError(f"This figure needs the key {key}.")
-    if vary and "estimates" in views and vary.key not in ("i", "k", "epsilon"):
+    if vary and "estimates" in views and vary.key not in SWEEPABLE:
         raise InputError("The view estimates can vary only i, k or epsilon.")
     along = [term for _, line in figure.lines for term in line.terms]
     along += [Term(None, (), "kl")] * ("estimates" in views)

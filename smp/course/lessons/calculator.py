@@ -10,7 +10,7 @@ import numpy as np
 
 from smp.budget import Budget, Progress
 from smp.clusters import JoinGraph
-from smp.course.lessons.cases import RUN, STUDENT, Case
+from smp.course.lessons.cases import RUN, SETTING_KEYS, STUDENT, Case
 from smp.course.lessons.source import unknown
 from smp.course.lessons.studies import Marginals, Studies, Study
 from smp.errors import BudgetError, InputError
@@ -18,12 +18,11 @@ from smp.experiments.measures import unobserved_values
 from smp.experiments.trials import Runner, Trial
 from smp.generators import FAMILIES, Recipe
 from smp.inference import Settings
+from smp.inference.settings import LINKED
 from smp.inference.trace import Trace
 from smp.representations.add.named import WORKING_MEMORY, NamedAdd
 from smp.representations.add.paths import draw_rows
 from smp.representations.add.syntax import parse_samples
-
-_SAME_IN_SETTINGS = ("method", "representation", "k", "epsilon", "sampler", "update", "damping")
 
 
 @dataclass(frozen=True)
@@ -76,13 +75,9 @@ class Calculator:
         return self._studies.study(source, run["evidence"])
 
     def settings(self, run: Case) -> Settings:
-        return Settings(
-            **{key: run[key] for key in _SAME_IN_SETTINGS},
-            i_bound=run["i"],
-            iterations=run["iterations"],
-            seed=self._seed(run, "seed"),
-            memory_limit=self._limits.megabytes,
-        )
+        values = {LINKED[key].name: run[key] for key in SETTING_KEYS}
+        values |= {"seed": self._seed(run, "seed"), "memory_limit": self._limits.megabytes}
+        return Settings(**values)
 
     def _runner(self, run: Case) -> Runner:
         return self.study(run).runner(self._budget)

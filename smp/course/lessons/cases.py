@@ -7,13 +7,13 @@ from types import MappingProxyType
 from typing import Any
 
 from smp.course.lessons.source import text_of, unknown
-from smp.course.links import LARGEST_SEED
 from smp.draw.labels import shorten
 from smp.errors import InputError
 from smp.generators import FAMILIES, Option
-from smp.inference.settings import SAMPLERS, UPDATES
+from smp.inference.methods import METHODS
+from smp.inference.setting_row import Setting
+from smp.inference.settings import LARGEST_SEED, LINKED
 from smp.notation import parse_number
-from smp.representations import REPRESENTATIONS
 from smp.representations.add.syntax import MOST_CHARACTERS, parse_script
 
 RUN, FUNCTION = "run", "function"
@@ -132,14 +132,28 @@ def _source(key: str, value: Any) -> "Case":
 
 
 _SEED = _number(0, LARGEST_SEED, word=STUDENT)
-_SHARED = {
-    "k": Key("Samples, k", "all", _number(1, 2**14, word="all")),
-    "epsilon": Key("Quantisation, ε", 0.0, _number(0, 1, float)),
-    "seed": Key("Sampling seed", STUDENT, _SEED),
+# A lesson's defaults belong to its format, and its limits keep a class's work small. A setting that
+# is not named here has its implied value, and the app's limit.
+_DEFAULTS = {"representation": "sparse", "i": "tree", "k": "all", "epsilon": 0.0, "sampler": "auto"}
+_DEFAULTS |= {"update": "sum-product", "damping": 0.0, "iterations": 50}
+_LIMITS = {"k": 2**14, "damping": 0.99, "iterations": 200}
+
+
+def _setting(key: str, row: Setting) -> Key:
+    most = _LIMITS.get(key, min(row.most, row.most_in_app))
+    check = (
+        _word(*row.choices) if row.choices else _number(row.least, most, row.kind, row.unbounded)
+    )
+    return Key(row.label, _DEFAULTS.get(key, row.implied), check)
+
+
+# The keys of a run that are settings of the engine.
+SETTING_KEYS = {key: _setting(key, row) for key, row in LINKED.items() if row.label} | {
+    "seed": Key("Sampling seed", STUDENT, _SEED)
 }
+_SHARED = {key: SETTING_KEYS[key] for key in ("k", "epsilon", "seed")}
 _OPTIONS = {one.name: _option(one) for family in FAMILIES.values() for one in family.options}
 
-# The defaults belong to the format's version, so they are not taken from `Settings`.
 KEYS: Mapping[str, Mapping[str, Key]] = MappingProxyType(
     {
         RUN: {
@@ -148,14 +162,7 @@ KEYS: Mapping[str, Mapping[str, Key]] = MappingProxyType(
             **_OPTIONS,
             "model_seed": Key("Model's seed", STUDENT, _SEED),
             "evidence": Key("Evidence", "none", _evidence),
-            "method": Key("Method", "smp", _word("smp", "samples", "exact")),
-            "representation": Key("Representation", "sparse", _word(*REPRESENTATIONS)),
-            "i": Key("i-bound", "tree", _number(1, MOST_VARIABLES, word="tree")),
-            **_SHARED,
-            "sampler": Key("Sampler", "auto", _word(*SAMPLERS)),
-            "update": Key("Update", "sum-product", _word(*UPDATES)),
-            "damping": Key("Damping", 0.0, _number(0, 0.99, float)),
-            "iterations": Key("Iterations", 50, _number(1, 200)),
+            **SETTING_KEYS,
             "messages": Key("Messages sent", "all", _number(0, 500, word="all")),
             "runs": Key("Runs", 1, _number(1, 50)),
         },
@@ -206,9 +213,10 @@ def _check_run(run: Case) -> None:
             raise InputError(f"{key} is no option of a model of {run['family'] or 'factors'}.")
     if run["rows"] * run["columns"] > MOST_VARIABLES and run["family"] == "ising":
         raise InputError(f"A lesson's model may have {MOST_VARIABLES:,} variables at most.")
-    if run["method"] == "samples" and run["k"] == "all":
-        raise InputError("The method samples needs a number for k.")
-    if run["messages"] != "all" and run["method"] != "smp":
+    method = METHODS[run["method"]]
+    if method.parts == ("samples",) and run["k"] == "all":
+        raise InputError(f"The method {method.name} needs a number for k.")
+    if run["messages"] != "all" and not method.passes_messages:
         raise InputError("Only the method smp sends messages.")
 
 

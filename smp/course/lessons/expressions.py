@@ -11,6 +11,7 @@ from smp.course.lessons.cases import FUNCTION, RUN, Case, checked
 from smp.course.lessons.source import AlreadyReportedError, text_of, unknown
 from smp.draw.labels import shorten
 from smp.errors import InputError
+from smp.inference.settings import SWEEPABLE
 from smp.notation import parse_number
 
 Number = int | float
@@ -18,7 +19,7 @@ Number = int | float
 Cases = Mapping[str, Case | None]
 
 THIS = "this"
-SETTINGS_AS_NUMBERS = ("i", "k", "epsilon", "runs")
+SETTINGS_AS_NUMBERS = (*SWEEPABLE, "runs")
 QUANTITIES = {
     RUN: (
         *("variables", "factors", "assignments"),

@@ -9,6 +9,7 @@ from smp.course.lessons.expressions import Condition, Expression
 from smp.course.lessons.prose import Prose
 from smp.course.lessons.source import Place
 from smp.draw.labels import format_setting
+from smp.inference.settings import LINKED
 
 Choice = tuple[int, ...]  # for each control, the index of its value
 CASE_CONTROL = "of"
@@ -133,12 +134,15 @@ def control_of(case: Case, key: str, values: tuple[Any, ...]) -> Control:
 def name_value(key: str, value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
+    row = LINKED.get(key)
     if isinstance(value, str):
-        return "ADD" if value == "add" else value
-    return format_setting(value) if key in ("k", "epsilon") else f"{value:.16g}"
+        label = row.choices.get(value, value) if row else value
+        return label if label.isupper() and key != "method" else value  # an abbreviation
+    return format_setting(value) if row and row.powers else f"{value:.16g}"
 
 
 def name_setting(key: str, value: Any) -> str:
     if key == CASE_CONTROL:
         return value
-    return f"{'ε' if key == 'epsilon' else key.replace('_', ' ')} = {name_value(key, value)}"
+    symbol = LINKED[key].symbol if key in LINKED else key.replace("_", " ")
+    return f"{symbol} = {name_value(key, value)}"

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from smp.course.links import read_link
 from smp.course.notebook.shapes import as_json
@@ -19,8 +19,8 @@ from smp.draw.static.diagram import Sketch
 from smp.draw.static.heat import HeatMap
 from smp.draw.static.network import Network
 from smp.errors import InputError
-from smp.experiments.sweeps import KNOBS
 from smp.inference import Settings
+from smp.inference.settings import LINKED, SWEEPABLE
 from smp.model import Variable
 
 LONGEST_TITLE = 200
@@ -35,10 +35,12 @@ Quantity = Literal[
     "nodes", "log10_total", "log10_largest",
 ]  # fmt: skip
 Numbers = Mapping[Quantity, float | int]
-SettingName = Literal[
-    "method", "representation", "i_bound", "k", "epsilon", "sampler", "update", "iterations",
-    "tolerance", "damping", "seed",
-]  # fmt: skip
+if TYPE_CHECKING:
+    SettingName = str
+    SweptName = str
+else:
+    SettingName = Literal[tuple(row.name for row in LINKED.values())]
+    SweptName = Literal[tuple(SWEEPABLE)]
 # The settings that are not those of the entry's scene.
 Changes = Mapping[SettingName, int | float | str]
 
@@ -90,7 +92,7 @@ class Measurement:
 @dataclass(frozen=True)
 class Series:
     name: Title
-    vary: Literal["i", "k", "epsilon"]
+    vary: SweptName
     points: Annotated[tuple[Measurement, ...], 100]
     probability: tuple[int, int] | None = None  # the variable and the state of each `mean`
 
@@ -181,7 +183,7 @@ class Entry:
         for series in findings.series:
             for point in series.points:
                 self.settings_with(point.changes)
-                self.settings_with({KNOBS[series.vary]: point.value})
+                self.settings_with({SWEEPABLE[series.vary].name: point.value})
                 if not point.seeds or min(point.seeds) < 0:
                     raise InputError("A point needs seeds, from 0 up.")
 

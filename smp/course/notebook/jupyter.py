@@ -14,10 +14,11 @@ from typing import Any
 from smp.course.notebook.book import Notebook
 from smp.course.notebook.entries import Changes, Entry, Numbers, Operand, Operation, Series
 from smp.course.notebook.wording import UNTITLED, describe_setup, origin_of
-from smp.course.scene import SETTING_FIELDS, Upload
+from smp.course.scene import Upload
 from smp.course.worksheet import Worksheet
 from smp.experiments.sweeps import KNOBS
 from smp.generators import Recipe
+from smp.inference.settings import LINKED
 
 _MARKUP = re.compile(r"[^\w ,.;?'=()\n-]|_")
 _SWEPT = frozenset(("variance", "bias2", "mse", "kl", "missed", "unconverged"))
@@ -102,7 +103,11 @@ def _setup(entry: Entry, files: Mapping[str, str]) -> Iterator[str]:
         ]
     if scene.evidence is not None:
         lines.append(f"model = replace(model, evidence={_literal(dict(scene.evidence))})")
-    settings = {name: getattr(scene.settings, name) for name in SETTING_FIELDS.values()}
+    settings = {
+        row.name: value
+        for row in LINKED.values()
+        if (value := getattr(scene.settings, row.name)) != row.implied
+    }
     lines.append(f"settings = {_call('smp.Settings', settings)}")
     measured = [run.numbers for run in entry.findings.runs]
     measured += [point.numbers for series in entry.findings.series for point in series.points]

@@ -7,7 +7,9 @@ from smp.course.notebook.entries import Entry, Quantity
 from smp.draw.curve import NEGLIGIBLE
 from smp.draw.labels import counted, format_value
 from smp.draw.tradeoffs.parts import name_knobs
-from smp.experiments.sweeps import KNOBS
+from smp.inference.methods import METHODS
+from smp.inference.representations import REPRESENTATIONS
+from smp.inference.settings import SWEEPABLE
 from smp.notation import format_bytes
 
 UNTITLED = "Lab notebook"
@@ -20,7 +22,6 @@ PAGES = MappingProxyType(
         "lessons": "Lessons",
     }
 )
-_FORMS = MappingProxyType({"add": "ADDs", "sparse": "sparse tables", "table": "tables"})
 # In the order in which they are shown.
 QUANTITIES: Mapping[Quantity, str] = MappingProxyType(
     {
@@ -72,13 +73,13 @@ def describe_setup(entry: Entry) -> str:
     observed = (
         f", {counted(n, 'variable')} observed" if (n := len(entry.scene.evidence or ())) else ""
     )
-    if settings.method == "exact":
-        return f"{entry.model}{observed}; exact inference."
+    if not (method := METHODS[settings.method]).parts:
+        return f"{entry.model}{observed}; {method.title.lower()}."
     if (tab := entry.link.get("tab")) == "paper":
         return f"{entry.model}."
     swept = entry.link.get("sweep", "").split(",")
-    parts = [name_knobs(settings, [knob for knob in KNOBS if knob not in swept])]
-    parts += [_FORMS[settings.representation]] * (tab != "cost")
+    parts = [name_knobs(settings, [knob for knob in SWEEPABLE if knob not in swept])]
+    parts += [REPRESENTATIONS[settings.representation].plural] * (tab != "cost")
     parts += [f"{settings.sampler} sampler", settings.update]
     parts += [f"damping {settings.damping:g}"] * bool(settings.damping)
     return f"{entry.model}{observed}; {', '.join(parts)}, seed {settings.seed}."

@@ -8,7 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 from smp.draw.labels import counted, list_names
 from smp.errors import InputError
 from smp.notation import format_count
-from smp.representations import Add, convert, table_size
+from smp.representations import Add, table_size
 from smp.representations.add.named import NamedAdd
 from smp.representations.add.paths import every_row
 from smp.representations.add.syntax import format_weight, parse_variable, parse_weight
@@ -166,8 +166,7 @@ def _take_from_run(slot: Slot, name: str, visitor: Visitor, status: DeltaGenerat
                 function = state.belief(cluster).normalised()
             else:
                 function = state.potential(cluster)
-            diagram = convert(function, "add")
-            assert isinstance(diagram, Add)
+            diagram = Add.of(function)
             slot.put(NamedAdd.of(diagram, model.variables))
 
     st.button(f"Use as {name}", "take", on_click=take, type="primary")

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from smp.course.lessons.reader import LessonFile
-from smp.course.links import LARGEST_SEED
 from smp.draw.labels import counted
+from smp.inference.settings import LARGEST_SEED
 from smp.ui.lessons.catalogue import Catalogue, title_of
 from smp.ui.lessons.desk import Desk
 from smp.ui.text import plain

@@ -4,8 +4,8 @@ import re
 
 from smp.course.fields import Fields, one_of, spell, whole
 from smp.course.lessons.lesson import Figure, Lesson
-from smp.course.links import LARGEST_SEED
 from smp.errors import InputError
+from smp.inference.settings import LARGEST_SEED
 from smp.ui.lessons.catalogue import current_catalogue
 from smp.ui.lessons.desk import SUMMARY, current_desk
 from smp.ui.scenes import PageView

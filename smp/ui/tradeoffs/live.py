@@ -11,9 +11,9 @@ from smp.draw.labels import list_names
 from smp.draw.tradeoffs.parts import name_knobs
 from smp.errors import ImpossibleEvidenceError
 from smp.experiments import Point
+from smp.inference.representations import REPRESENTATIONS
 from smp.ui import runs
 from smp.ui.choices import Marginals
-from smp.ui.controls import REPRESENTATIONS
 from smp.ui.limits import MOST_RUNS_PER_POINT
 from smp.ui.pool.job import Job
 from smp.ui.pool.work import Estimate, Finished, Refused
@@ -113,7 +113,7 @@ class LiveStudy:
             cut_short = "before the stop" if job.stopped or job.error else "when time ran out"
             sentences = [describe_runs(points, done, planned, cut_short), str(job.error or "")]
         left_out = {
-            f"{REPRESENTATIONS[cell.representation]} at {name_knobs(cell)}": reason
+            f"{REPRESENTATIONS[cell.representation].label} at {name_knobs(cell)}": reason
             for cell in study.own
             if (reason := results.refusals.get(cell))
         }

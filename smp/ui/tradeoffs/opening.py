@@ -8,7 +8,7 @@ import streamlit as st
 
 from smp.draw.tradeoffs.parts import name_knobs, run_id
 from smp.inference import Settings
-from smp.ui.controls import REPRESENTATIONS
+from smp.inference.representations import REPRESENTATIONS
 from smp.ui.figures import show_live_figure
 from smp.ui.navigation import switch_page
 from smp.ui.state import Visitor
@@ -42,7 +42,9 @@ def show_run_list(visitor: Visitor, study: Study) -> None:
         cell = st.selectbox(
             "Setting",
             study.own,
-            format_func=lambda one: f"{name_knobs(one)}, {REPRESENTATIONS[one.representation]}",
+            format_func=lambda one: (
+                f"{name_knobs(one)}, {REPRESENTATIONS[one.representation].label}"
+            ),
         )
         seed = st.selectbox("Its seed", [run.seed for run in _runs_of(cell, study)])
         if st.form_submit_button("Open on Messages", type="primary"):

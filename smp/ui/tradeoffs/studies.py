@@ -7,7 +7,7 @@ from smp.draw.tradeoffs.parts import IJGP, SAMPLES_ALONE, UNRESTRICTED
 from smp.experiments.sweeps import Value, settings_at
 from smp.experiments.trials import essence
 from smp.inference import Settings
-from smp.ui.controls import REPRESENTATIONS
+from smp.inference.representations import REPRESENTATIONS
 from smp.ui.limits import BASELINE_MEMORY_MB, BASELINE_SECONDS
 from smp.ui.pool.work import quickest, turned
 from smp.ui.tradeoffs.lab import Series, Study
@@ -42,7 +42,9 @@ def grid_study(
 def cost_study(settings: Settings, vary: str, values: Sequence[Value], runs: int) -> Study:
     """A series for each representation, by its title, the usually quickest first."""
     series: dict[Value, Series] = {
-        REPRESENTATIONS[name]: settings_at(vary, values, replace(settings, representation=name))
+        REPRESENTATIONS[name].label: settings_at(
+            vary, values, replace(settings, representation=name)
+        )
         for name in ("sparse", "table", "add")
     }
     return Study(series, runs)

@@ -19,8 +19,8 @@ from smp.course.lessons.prose import LITERAL, Prose
 from smp.course.lessons.quantities import measurer
 from smp.course.lessons.rehearsal import check_prose, rehearse
 from smp.course.lessons.source import Mistakes
-from smp.course.links import LARGEST_SEED
 from smp.inference import draw_samples
+from smp.inference.settings import LARGEST_SEED
 from tests.course.lessons.helpers import HEADER, block, calculator, lesson_of
 from tests.oracles import assert_marginals, enumerate_model, possible_assignments
 

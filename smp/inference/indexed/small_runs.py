@@ -1,6 +1,6 @@
 """For a small run on sampled rows: all of its wiring, and all of its marginals, in one call each.
 
-`indexed.py` gets the same bits cluster by cluster. But where each cluster takes only microseconds,
+`graph.py` gets the same bits cluster by cluster. But where each cluster takes only microseconds,
 Python's part of that loop is most of the run, and a live curve is made of such runs.
 """
 
@@ -10,10 +10,10 @@ import numpy as np
 
 from smp.clusters.join_graph import FlatGraph
 from smp.compiled import Floats, Indices, Ints, kernel
-from smp.inference.algorithm import Initialiser
-from smp.inference.message_kernels import Wiring, gather
+from smp.inference.indexed.kernels import Wiring, gather
+from smp.inference.indexed.row_sources import SampledRows
+from smp.inference.inputs import Inputs
 from smp.inference.passing import require_possible
-from smp.inference.row_sources import SampledRows
 from smp.model.packed import PackedFactors
 from smp.representations import SparseTable
 from smp.representations.logspace import log_sum, log_sum_groups
@@ -25,31 +25,35 @@ _MOST_WORK = 2**22
 _BYTES_A_UNIT = 24
 
 
-def is_small(start: Initialiser) -> bool:
-    if start.samples is None or start.representation is not SparseTable or not start.graph.clusters:
+def is_small(inputs: Inputs) -> bool:
+    if (
+        inputs.samples is None
+        or inputs.representation is not SparseTable
+        or not inputs.graph.clusters
+    ):
         return False
-    parts = len(start.graph.clusters) + 2 * len(start.graph.edges)
-    work = len(start.samples) * (parts + len(start.model.packed.slot_variable))
-    return work <= min(_MOST_WORK, start.budget.memory // _BYTES_A_UNIT)
+    parts = len(inputs.graph.clusters) + 2 * len(inputs.graph.edges)
+    work = len(inputs.samples) * (parts + len(inputs.model.packed.slot_variable))
+    return work <= min(_MOST_WORK, inputs.budget.memory // _BYTES_A_UNIT)
 
 
 class SmallRun:
-    def __init__(self, start: Initialiser) -> None:
-        assert start.samples is not None
-        self._start, self._samples, flat = start, start.samples, start.graph.flat
-        start.budget.check("Building the clusters", 0.0)
+    def __init__(self, inputs: Inputs) -> None:
+        assert inputs.samples is not None
+        self._inputs, self._samples, flat = inputs, inputs.samples, inputs.graph.flat
+        inputs.budget.check("Building the clusters", 0.0)
         self._members, row_start, potentials, index_start, edge_rows, message_start = _wire(
-            flat, start.model.packed, self._samples.words, self._samples.layout
+            flat, inputs.model.packed, self._samples.words, self._samples.layout
         )
         sizes = np.diff(message_start)
         uniform = np.repeat([-math.log(size) for size in sizes.tolist()], sizes)
         ports = flat.port_start, flat.port_message, index_start, edge_rows
         self.wiring = Wiring(row_start, potentials, *ports, message_start, uniform)
         ends = zip(row_start.tolist(), row_start[1:].tolist(), strict=False)
-        self.rows = SampledRows(start, self._samples, [self._members[a:b] for a, b in ends])
+        self.rows = SampledRows(inputs, self._samples, [self._members[a:b] for a, b in ends])
 
     def estimates(self, wiring: Wiring) -> tuple[dict[int, Floats], float]:
-        graph, samples, model = self._start.graph, self._samples, self._start.model
+        graph, samples, model = self._inputs.graph, self._samples, self._inputs.model
         states = model.packed.cardinalities[graph.flat.residents]
         logs, log_z = _estimate(
             wiring, graph.flat, states, samples.words, samples.layout, self._members

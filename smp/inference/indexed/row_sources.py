@@ -1,4 +1,4 @@
-"""The rows of each cluster and edge, and how they match up, for `indexed.py`."""
+"""The rows of each cluster and edge, and how they match up, for `graph.py`."""
 
 import math
 from typing import Protocol
@@ -7,7 +7,8 @@ import numpy as np
 
 from smp.budget import require_memory
 from smp.compiled import Floats, Indices
-from smp.inference.algorithm import Initialiser
+from smp.inference.algorithm import potential
+from smp.inference.inputs import Inputs
 from smp.model import TableFactor
 from smp.representations import SparseTable, Table
 from smp.representations.rows import Rows, all_rows
@@ -35,12 +36,12 @@ class RowSource(Protocol):
 class SampledRows(RowSource):
     """A row is the first sample that projects on it, so a wide row costs no more than a narrow."""
 
-    def __init__(self, start: Initialiser, samples: Samples, members: list[Indices]) -> None:
-        self._start, self._samples, self._graph = start, samples, start.graph
+    def __init__(self, inputs: Inputs, samples: Samples, members: list[Indices]) -> None:
+        self._inputs, self._samples, self._graph = inputs, samples, inputs.graph
         self._members, self.sizes = members, list(map(len, members))
 
     def log_values(self, cluster: int) -> Floats:
-        factors = self._start.model.factors
+        factors = self._inputs.model.factors
         tables = [f for f in self._graph.factors[cluster] if isinstance(factors[f], TableFactor)]
         return self._samples.log_product(tables, self._members[cluster])
 
@@ -62,36 +63,43 @@ class SampledRows(RowSource):
 
 
 class DenseRows(RowSource):
-    def __init__(self, start: Initialiser) -> None:
-        self._start = start
-        self._domains = [start.model.domain(scope) for scope in start.graph.clusters]
+    def __init__(self, inputs: Inputs) -> None:
+        self._inputs = inputs
+        self._domains = [inputs.model.domain(scope) for scope in inputs.graph.clusters]
         self.sizes = [math.prod(domain.values()) for domain in self._domains]
 
     def log_values(self, cluster: int) -> Floats:
-        return self._start.potential(cluster).log_values
+        return potential(self._inputs, cluster).log_values
 
     def rows(self, cluster: int) -> Rows:
         return all_rows(list(self._domains[cluster].values()))
 
     def column(self, cluster: int, variable: int) -> Indices:
-        return positions_in(self._start.model.domain([variable]), self._domains[cluster])
+        return positions_in(self._inputs.model.domain([variable]), self._domains[cluster])
 
     def wire(self, edge: int) -> tuple[Indices, Indices, Floats]:
-        a, b, separator = self._start.graph.edges[edge]
-        first = self._start.support(separator).normalised()
+        a, b, separator = self._inputs.graph.edges[edge]
+        first = self._inputs.support(separator).normalised()
         from_a, from_b = (positions_in(first.domain, self._domains[end]) for end in (a, b))
         return from_a, from_b, first.log_values
 
     def edge_rows(self, edge: int) -> Rows:
-        return all_rows(list(self._start.model.domain(self._start.graph.edges[edge][2]).values()))
+        return all_rows(list(self._inputs.model.domain(self._inputs.graph.edges[edge][2]).values()))
 
 
 class ListedRows(RowSource):
     """Sparse tables with k = all: the rows that a cluster's own factors allow."""
 
-    def __init__(self, start: Initialiser) -> None:
-        self._start = start
-        self._tables = [table for table in start.potentials() if isinstance(table, SparseTable)]
+    def __init__(self, inputs: Inputs) -> None:
+        self._inputs = inputs
+        self._tables: list[SparseTable] = []
+        held = 0
+        for cluster in inputs.clusters():
+            table = potential(inputs, cluster)
+            assert isinstance(table, SparseTable)
+            self._tables.append(table)
+            held += table.nbytes
+            require_memory(held, inputs.budget.memory, f"The first {cluster + 1} clusters")
         self.sizes = [table.size for table in self._tables]
 
     def log_values(self, cluster: int) -> Floats:
@@ -104,24 +112,24 @@ class ListedRows(RowSource):
         return self._tables[cluster].columns([variable])[:, 0].astype(np.int32)
 
     def wire(self, edge: int) -> tuple[Indices, Indices, Floats]:
-        a, b, separator = self._start.graph.edges[edge]
+        a, b, separator = self._inputs.graph.edges[edge]
         from_a, from_b, rows = self._tables[a].shared_keys(self._tables[b], separator)
-        assignments = self._start.model.entries(separator)
+        assignments = self._inputs.model.entries(separator)
         return from_a, from_b, np.broadcast_to(-math.log(assignments), len(rows))
 
     def edge_rows(self, edge: int) -> Rows:
-        a, b, separator = self._start.graph.edges[edge]
+        a, b, separator = self._inputs.graph.edges[edge]
         return self._tables[a].shared_keys(self._tables[b], separator)[2]
 
 
-def row_source(start: Initialiser) -> RowSource:
-    if start.representation is Table:
-        return DenseRows(start)
-    if start.samples is None:
-        return ListedRows(start)
+def row_source(inputs: Inputs) -> RowSource:
+    if inputs.representation is Table:
+        return DenseRows(inputs)
+    if inputs.samples is None:
+        return ListedRows(inputs)
     members, held = [], 0
-    for scope in start.budget.paced("Projecting the samples", start.graph.clusters):
-        members.append(start.samples.group(scope)[1])
+    for scope in inputs.budget.paced("Projecting the samples", inputs.graph.clusters):
+        members.append(inputs.samples.group(scope)[1])
         held += len(members[-1]) * 12
-        require_memory(held, start.budget.memory, f"The first {len(members)} clusters")
-    return SampledRows(start, start.samples, members)
+        require_memory(held, inputs.budget.memory, f"The first {len(members)} clusters")
+    return SampledRows(inputs, inputs.samples, members)

@@ -1,8 +1,4 @@
-"""The fast form of Algorithm 1 for tables and sparse tables.
-
-Supports never change once sampled. So each cluster row's place in each of its edges is found
-once, and an iteration is then a single compiled loop with no hashing.
-"""
+"""A cluster graph in flat arrays, and the loop that sends its messages."""
 
 from collections.abc import Sequence
 
@@ -10,17 +6,17 @@ import numpy as np
 
 from smp.budget import UNWATCHED, Budget, require_memory
 from smp.compiled import Floats
-from smp.inference.algorithm import Initialiser
-from smp.inference.message_kernels import (
+from smp.inference.indexed.kernels import (
     LEAST_PLAIN_LOG,
     Wiring,
     gather,
     send_messages,
     send_plainly,
 )
-from smp.inference.passing import Rule, Size, require_possible
-from smp.inference.row_sources import row_source
-from smp.inference.small_runs import SmallRun, is_small
+from smp.inference.indexed.row_sources import row_source
+from smp.inference.indexed.small_runs import SmallRun, is_small
+from smp.inference.inputs import Inputs
+from smp.inference.passing import Convergence, Rule, Size, require_possible
 from smp.model.packed import offsets
 from smp.representations import Function, Table
 from smp.representations.logspace import add_to_runs, least_finite, log_sum, log_sum_groups
@@ -38,12 +34,20 @@ def wiring_bytes(cluster_rows: Sequence[int], degrees: Sequence[int], edge_rows:
     return held + 16 * edge_rows + 32 * max(cluster_rows, default=0)
 
 
+def indexed_algorithm_1(inputs: Inputs, rule: Rule) -> tuple["IndexedGraph", Convergence]:
+    state = IndexedGraph(inputs, rule)
+    with Convergence(rule, inputs.budget) as convergence:
+        while convergence.goes_on():
+            state.iterate(convergence)
+    return state, convergence
+
+
 class IndexedGraph:
-    def __init__(self, start: Initialiser, rule: Rule) -> None:
-        self._start, self._graph, self._rule = start, start.graph, rule
-        self._small = small = SmallRun(start) if is_small(start) else None
-        self._source = small.rows if small else row_source(start)
-        self._wiring = small.wiring if small else self._wire_up(start.budget)
+    def __init__(self, inputs: Inputs, rule: Rule) -> None:
+        self._inputs, self._graph, self._rule = inputs, inputs.graph, rule
+        self._small = small = SmallRun(inputs) if is_small(inputs) else None
+        self._source = small.rows if small else row_source(inputs)
+        self._wiring = small.wiring if small else self._wire_up(inputs.budget)
         calls = self._wiring.row_start[:-1] // _ROWS_A_CALL
         self._runs = np.split(np.arange(len(calls)), np.flatnonzero(np.diff(calls)) + 1)
         # While the values are plain: each potential's log scale, and `least` for the kernel.
@@ -115,19 +119,17 @@ class IndexedGraph:
             messages=np.concatenate([np.empty(0), *first_messages]),
         )
 
-    def iterate(self, budget: Budget, done: float) -> float:
-        residual = 0.0
+    def iterate(self, convergence: Convergence) -> None:
         for backward in (0, 1):
-            for run in reversed(self._runs) if backward else self._runs:
-                budget.check("Passing messages", done)
+            for run in convergence.paced(reversed(self._runs) if backward else self._runs):
                 clusters = run[::-1].copy() if backward else run
                 if self._plain is not None:
                     moved, sent = send_plainly(self._wiring, clusters, backward, self._plain[1])
-                    residual, clusters = max(residual, require_possible(moved)), clusters[sent:]
+                    convergence.note(require_possible(moved))
+                    clusters = clusters[sent:]
                 if len(clusters):
                     moved = send_messages(self._logs, clusters, backward, self._rule)
-                    residual = max(residual, require_possible(moved))
-        return residual
+                    convergence.note(require_possible(moved))
 
     def potential(self, cluster: int) -> Function:
         first, end = self._logs.row_start[cluster : cluster + 2]
@@ -153,15 +155,15 @@ class IndexedGraph:
             log_z += require_possible(log_sum(belief))
             for v in residents:
                 budget.check("Reading the marginals", done)
-                states = self._start.model.cardinalities[v]
+                states = self._inputs.model.cardinalities[v]
                 marginals[v] = log_sum_groups(belief, self._source.column(cluster, v), states)
         for edge in budget.paced("Estimating Z", range(len(self._graph.edges))):
             log_z -= require_possible(log_sum(self._values(2 * edge) + self._values(2 * edge + 1)))
         return marginals, log_z
 
     def size(self) -> Size:
-        wiring, model = self._logs, self._start.model
-        dense = self._start.representation is Table
+        wiring, model = self._logs, self._inputs.model
+        dense = self._inputs.representation is Table
         return Size(
             clusters=len(wiring.potentials),
             messages=len(wiring.messages) if dense else int(np.isfinite(wiring.messages).sum()),
@@ -178,6 +180,6 @@ class IndexedGraph:
         return self._function(self._graph.clusters[cluster], self._source.rows(cluster), log_values)
 
     def _function(self, scope: Sequence[int], rows: Rows, log_values: Floats) -> Function:
-        start = self._start
-        domain = start.model.domain(scope)
-        return start.representation.from_rows(domain, rows, log_values, start.budget.memory)
+        inputs = self._inputs
+        domain = inputs.model.domain(scope)
+        return inputs.representation.from_rows(domain, rows, log_values, inputs.budget.memory)

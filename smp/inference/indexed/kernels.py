@@ -46,7 +46,7 @@ def gather(wiring: Wiring, cluster: int, left_out: int | np.int64) -> Floats:
 def send_messages(wiring: Wiring, clusters: Ints, backward: int, rule: Rule) -> float:
     """Let each cluster send to its later neighbours, or its earlier ones if `backward` is 1.
 
-    Mirrors `OperatorGraph.stages`. Returns the residual, or -inf if a message is all zero.
+    Mirrors `algorithm.next_message`. Returns the residual, or -inf if a message is all zero.
     """
     residual = 0.0
     for cluster in clusters:

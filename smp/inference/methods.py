@@ -1,0 +1,52 @@
+"""The registry of methods: what each is called, which settings it reads, and what it costs."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, Literal
+
+from smp.budget import Budget
+from smp.inference import planning, solvers
+from smp.inference.computation import Answer, Computation
+from smp.inference.problem import Problem
+
+if TYPE_CHECKING:
+    from smp.inference.settings import Settings
+
+# The parts of a run. Each setting belongs to one, or to the run as a whole.
+Part = Literal["samples", "messages"]
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str  # as it is typed
+    title: str
+    solve: Callable[[Computation], Answer]
+    parts: tuple[Part, ...] = ()
+    foreseen_bytes: Callable[[Problem, "Settings", Budget], int] = planning.message_bytes
+    # Settings that it overrides. With them, it is the first method that has the same `solve`.
+    fixes: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def passes_messages(self) -> bool:
+        return "messages" in self.parts
+
+    @property
+    def general(self) -> "Method":
+        """The method of which this is a special case, or itself."""
+        return next(other for other in _ENTRIES if other.solve is self.solve)
+
+
+_ENTRIES = (
+    Method("smp", "SMP", solvers.message_passing, ("samples", "messages")),
+    Method(
+        "ijgp",
+        "IJGP",
+        solvers.message_passing,
+        ("messages",),
+        fixes={"representation": "table", "k": "all", "epsilon": 0.0},
+    ),
+    Method("exact", "Exact inference", solvers.exact, (), planning.exact_bytes),
+    Method("samples", "Samples alone", solvers.samples_alone, ("samples",), planning.drawn_bytes),
+)
+METHODS: Mapping[str, Method] = MappingProxyType({method.name: method for method in _ENTRIES})

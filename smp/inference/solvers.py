@@ -1,0 +1,77 @@
+"""How each method answers. `methods.py` gives them their names."""
+
+from dataclasses import replace
+
+from smp.budget import OutOfMemoryError, OutOfTimeError
+from smp.inference.computation import Answer, Computation
+from smp.inference.exact import solve_exactly
+from smp.inference.inputs import Inputs
+from smp.inference.passing import Convergence
+from smp.inference.planning import SAMPLING_SHARE, RunPlan, plan_run, refusal
+
+# Under a time limit, the share of what is left that may go to a run's last long stage.
+_LAST_SHARE = 0.9
+
+
+def exact(run: Computation) -> Answer:
+    with run.timed("exact"):
+        found = solve_exactly(run.problem, run.budget)
+    run.notes.append(found.how)
+    return Answer(found.log_marginals, found.log_z + run.problem.simplified.log_constant, "exact")
+
+
+def samples_alone(run: Computation) -> Answer:
+    samples = run.draw(_LAST_SHARE)
+    log_z = samples.log_z()
+    kind = None if log_z is None else "importance estimate"
+    return Answer(samples.log_marginals(run.budget.untimed()), log_z, kind)
+
+
+def message_passing(run: Computation) -> Answer:
+    plan = plan_run(run)
+    inputs = sampled_inputs(run, plan)
+    try:
+        with run.timed("clusters"):
+            state, reached = plan.representation.algorithm(inputs, plan.rule)
+        run.seconds["clusters"] -= reached.seconds
+        run.seconds["messages"] = reached.seconds
+        with run.timed("marginals"):
+            log_marginals, log_z = state.estimates(run.budget.untimed())
+    except OutOfMemoryError as error:
+        raise refusal(run, str(error), plan.pilot) from None
+    except OutOfTimeError:
+        if inputs.samples is None:
+            raise
+        run.warnings.append(
+            "The time limit passed before the clusters were built, "
+            "so these marginals come from the samples alone."
+        )
+        return replace(samples_alone(run), details={"converged": False})
+
+    run.warnings += _unconverged(reached, plan)
+    graph, z_kind = plan.graph, "Bethe estimate"
+    if graph.is_tree and reached.iterations > 0 and not (plan.rule.epsilon and graph.edges):
+        z_kind = "exact" if inputs.samples is None or not graph.clusters else "lower bound"
+    details = {name: getattr(reached, name) for name in ("converged", "iterations", "residual")}
+    details |= {"graph": graph, "state": state, "size": state.size()}
+    return Answer(log_marginals, log_z + inputs.model.log_constant, z_kind, details)
+
+
+def sampled_inputs(run: Computation, plan: RunPlan) -> Inputs:
+    """Line 1 of Algorithm 1."""
+    samples = None if run.settings.k == "all" else run.draw(SAMPLING_SHARE)
+    function, budget = plan.representation.function, run.budget.share(_LAST_SHARE)
+    return Inputs(
+        run.problem.simplified, plan.graph, function, samples, budget, plan.operation_limit
+    )
+
+
+def _unconverged(reached: Convergence, plan: RunPlan) -> list[str]:
+    if reached.out_of_time:
+        return [f"The time limit stopped the messages in iteration {reached.iterations + 1}."]
+    if reached.converged or plan.rule.tolerance == 0:
+        return []
+    return [
+        f"The messages had not converged by iteration {reached.iterations}: one still "
+        f"moved by {reached.residual:.2g}. More iterations or damping may help."
+    ]
