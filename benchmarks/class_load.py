@@ -26,7 +26,7 @@ from smp.course.links import format_query
 from smp.course.scene import Scene
 from smp.experiments.ranges import MOST_VALUES
 from smp.generators import sample_models
-from smp.ui.limits import MOST_RUNS_PER_POINT
+from smp.ui.server.limits import MOST_RUNS_PER_POINT
 from tests.browser.harness import SMP_APP, serve
 
 ARRIVAL_SECONDS = 20

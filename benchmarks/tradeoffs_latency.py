@@ -47,41 +47,41 @@ WATCH = """() => {
 }"""
 
 
-def observed(lab: TradeoffsPage, event: str) -> dict[str, float]:
-    lab.page.wait_for_function("times.finished", polling=250)
-    times = lab.page.evaluate("times")
+def observed(app: TradeoffsPage, event: str) -> dict[str, float]:
+    app.page.wait_for_function("times.finished", polling=250)
+    times = app.page.evaluate("times")
     return {f"{event}: first points": times["points"], f"{event}: all runs": times["finished"]}
 
 
-def watch(lab: TradeoffsPage) -> None:
-    lab.page.wait_for_timeout(1000)
-    lab.page.evaluate(WATCH)
+def watch(app: TradeoffsPage) -> None:
+    app.page.wait_for_timeout(1000)
+    app.page.evaluate(WATCH)
 
 
 def one_visit(browser: BrowserContext, address: str, folder: Path, seed: int) -> dict[str, float]:
-    lab = TradeoffsPage(browser.new_page())
-    lab.page.goto(f"{address}/?{opening_link(seed)}")
-    lab.part("curve-caption").get_by_text("runs done;").wait_for()
-    lab.wait_until_still()
-    watch(lab)
-    lab.page.get_by_role("link", name="Trade-offs").click()
-    seconds = observed(lab, "Opening it from Explore")
+    app = TradeoffsPage(browser.new_page())
+    app.page.goto(f"{address}/?{opening_link(seed)}")
+    app.part("curve-caption").get_by_text("runs done;").wait_for()
+    app.wait_until_still()
+    watch(app)
+    app.page.get_by_role("link", name="Trade-offs").click()
+    seconds = observed(app, "Opening it from Explore")
 
-    watch(lab)
-    lab.slider("k").press("ArrowLeft")
-    seconds |= observed(lab, "A new k")
+    watch(app)
+    app.slider("k").press("ArrowLeft")
+    seconds |= observed(app, "A new k")
 
-    lab.choose("Sample model", "Ising 20×20")
-    lab.wait_for_dots(lambda dots: 0 < dots < 60)
-    lab.slider("k").focus()
+    app.choose("Sample model", "Ising 20×20")
+    app.wait_for_dots(lambda dots: 0 < dots < 60)
+    app.slider("k").focus()
     old, pressed = read_work(folder)[-1][1], time.time()
-    lab.page.keyboard.press("ArrowRight")
-    lab.page.wait_for_timeout(3000)
+    app.page.keyboard.press("ArrowRight")
+    app.page.wait_for_timeout(3000)
     last = max(at for at, thread, _ in read_work(folder) if thread == old)
     seconds["A new k on Ising 20×20: the old work stops"] = last - pressed
-    lab.click("Stop")
-    lab.curve_caption.get_by_text("before the stop").wait_for()
-    lab.page.close()
+    app.click("Stop")
+    app.curve_caption.get_by_text("before the stop").wait_for()
+    app.page.close()
     return seconds
 
 

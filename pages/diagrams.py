@@ -1,7 +1,7 @@
 """Diagrams: a workbench for algebraic decision diagrams."""
 
-from smp.ui.diagrams.view import VIEW
-from smp.ui.diagrams.workbench import show_workbench
-from smp.ui.frame import show_page
+from smp.ui.diagrams.link import VIEW
+from smp.ui.diagrams.page import show_diagrams
+from smp.ui.frame.layout import show_page
 
-show_page(VIEW, show_workbench)
+show_page(VIEW, show_diagrams)

@@ -1,7 +1,7 @@
 """Lessons."""
 
-from smp.ui.frame import show_page
+from smp.ui.frame.layout import show_page
+from smp.ui.lessons.link import VIEW
 from smp.ui.lessons.page import show_lessons
-from smp.ui.lessons.view import VIEW
 
 show_page(VIEW, show_lessons)

@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from smp.notation import parse_number
-from smp.ui.hosting import Hosting
-from smp.ui.launch import LOOPBACK, launch
+from smp.ui.server.hosting import Hosting
+from smp.ui.server.launch import LOOPBACK, launch
 
 
 def app_command(

@@ -7,8 +7,8 @@ import numpy as np
 
 from smp.locations import APP_ROOT
 from smp.model import Model, TableFactor, Variable
-from smp.ui.choices import ModelChoice
-from smp.ui.state import current_visitor
+from smp.ui.visitor.choices import ModelChoice
+from smp.ui.visitor.state import current_visitor
 from tests.browser.odd_names_app import NAMES, STATES
 
 if __name__ == "__main__":

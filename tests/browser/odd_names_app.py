@@ -6,8 +6,8 @@ import numpy as np
 
 from smp.locations import APP_ROOT
 from smp.model import Model, TableFactor, Variable
-from smp.ui.choices import ModelChoice
-from smp.ui.state import current_visitor
+from smp.ui.visitor.choices import ModelChoice
+from smp.ui.visitor.state import current_visitor
 
 NAMES = ('<b>"x"\\', "*a* &lt;", "$1 \\N $2")
 STATES = ("<i>", "a\\n", "%{y}")

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from smp.generators import sample_models
-from smp.ui.navigation import TITLES
+from smp.ui.frame.navigation import TITLES
 from tests.browser.harness import ROOT, serve
 
 

@@ -11,8 +11,8 @@ from playwright.sync_api import expect
 
 from smp.inference import Problem, Settings
 from smp.inference.trace import Trace
-from smp.ui.choices import from_sample
-from smp.ui.state import OPENING_SAMPLE, suggested_settings
+from smp.ui.visitor.choices import from_sample
+from smp.ui.visitor.state import OPENING_SAMPLE, suggested_settings
 from tests.browser.harness import STREAMLIT_RUN, serve
 from tests.browser.messages_page import MessagesPage
 from tests.browser.odd_names_app import NAMES, STATES

@@ -25,128 +25,128 @@ def server(chromium, tmp_path_factory):
 
 
 @pytest.fixture
-def lab(visit, server):
-    lab = TradeoffsPage(visit(f"{server[0]}/tradeoffs").page)
-    lab.wait_for_runs(60)
-    return lab
+def app(visit, server):
+    app = TradeoffsPage(visit(f"{server[0]}/tradeoffs").page)
+    app.wait_for_runs(60)
+    return app
 
 
-def test_the_first_page_opened_draws_the_sweep_and_keeps_it_through_bad_ranges(lab):
-    expect(lab.page.get_by_role("link", name="Trade-offs")).to_be_visible()
+def test_the_first_page_opened_draws_the_sweep_and_keeps_it_through_bad_ranges(app):
+    expect(app.page.get_by_role("link", name="Trade-offs")).to_be_visible()
     sample = sample_models()["ising-classroom"]
     settings = Settings(representation="sparse", **sample.suggested)
     points = sweep(sample.recipe.build(), vary="i", values=[2, "tree"], settings=settings).points
-    drawn = lab.plotted("sweep")
+    drawn = app.plotted("sweep")
     for name, field in (("Bias²", "bias2"), ("Variance", "variance"), ("Mean", "mse")):
         assert drawn[name][::5] == pytest.approx([getattr(p, field) for p in points], rel=1e-3)
     assert np.reshape(drawn["Runs"], (6, 10)).mean(axis=1) == pytest.approx(drawn["Mean"])
     assert drawn["k = all"][-1] < 1e-9 < drawn["IJGP"][0]
-    expect(lab.sentence).to_contain_text("Theorem 3")
+    expect(app.sentence).to_contain_text("Theorem 3")
 
     for text, cause in (("", "is empty"), ("8..2", "is reversed"), ("1..10^9", "too large")):
-        lab.set_values("i", text)
-        expect(lab.alert).to_contain_text(cause)
-        lab.wait_for_runs(60)
-        assert lab.plotted("sweep") == drawn
-    lab.set_values("i", "2..3")
-    lab.wait_for_runs(20)
-    expect(lab.alert).to_have_count(0)
-    lab.click("Add 10 runs")
-    lab.wait_for_runs(40)
+        app.set_values("i", text)
+        expect(app.alert).to_contain_text(cause)
+        app.wait_for_runs(60)
+        assert app.plotted("sweep") == drawn
+    app.set_values("i", "2..3")
+    app.wait_for_runs(20)
+    expect(app.alert).to_have_count(0)
+    app.click("Add 10 runs")
+    app.wait_for_runs(40)
 
 
-def test_the_curve_grows_and_a_moved_control_stops_the_old_work_within_a_second(lab, server):
-    lab.choose("Sample model", "Ising 20×20")
-    expect(lab.title).to_have_text("Ising 20×20")
-    expect(lab.curve_caption).to_contain_text("Running")
-    lab.wait_for_dots(lambda dots: 0 < dots < 60)
-    first = len(lab.trace("Runs")["y"])
-    lab.wait_for_dots(lambda dots: dots > first)
+def test_the_curve_grows_and_a_moved_control_stops_the_old_work_within_a_second(app, server):
+    app.choose("Sample model", "Ising 20×20")
+    expect(app.title).to_have_text("Ising 20×20")
+    expect(app.curve_caption).to_contain_text("Running")
+    app.wait_for_dots(lambda dots: 0 < dots < 60)
+    first = len(app.trace("Runs")["y"])
+    app.wait_for_dots(lambda dots: dots > first)
 
     def at_work(k):
         return {thread for _, thread, its_k in read_work(server[1]) if its_k == str(k)}
 
     def seconds_to_stop(k):
         """From the key press that doubles k, to the last sign of life of the old thread."""
-        expect(lab.curve_caption).to_contain_text("Running")
+        expect(app.curve_caption).to_contain_text("Running")
         (old,) = at_work(k)
-        lab.slider("k").focus()
+        app.slider("k").focus()
         pressed = time.time()
-        lab.page.keyboard.press("ArrowRight")
-        lab.wait_until(lambda: at_work(2 * k) and time.time() > pressed + 2)
+        app.page.keyboard.press("ArrowRight")
+        app.wait_until(lambda: at_work(2 * k) and time.time() > pressed + 2)
         return max(at for at, thread, _ in read_work(server[1]) if thread == old) - pressed
 
     # A loaded machine may delay one key press, but work that ran on would fail every time.
     assert any(0 < seconds_to_stop(k) < 1 for k in (1024, 2048, 4096))
 
-    lab.click("Stop")
-    expect(lab.curve_caption).to_contain_text("before the stop")
-    lab.wait_until(lambda: read_work(server[1])[-1][0] < time.time() - 1)
-    stopped_at = lab.runs_done()
-    lab.click("Resume")
-    lab.wait_for_dots(lambda dots: dots > stopped_at)
-    lab.press("The paper")
-    expect(lab.page.get_by_text("Pick a figure")).to_be_visible()
-    lab.wait_until(lambda: read_work(server[1])[-1][0] < time.time() - 1)
+    app.click("Stop")
+    expect(app.curve_caption).to_contain_text("before the stop")
+    app.wait_until(lambda: read_work(server[1])[-1][0] < time.time() - 1)
+    stopped_at = app.runs_done()
+    app.click("Resume")
+    app.wait_for_dots(lambda dots: dots > stopped_at)
+    app.press("The paper")
+    expect(app.page.get_by_text("Pick a figure")).to_be_visible()
+    app.wait_until(lambda: read_work(server[1])[-1][0] < time.time() - 1)
 
     # This sweep would last for minutes, and the visitor leaves.
-    lab.press("Heat map")
-    lab.set_values("k", "2^14..2^20")
-    lab.wait_until(lambda: at_work(2**14))
-    lab.page.close()
+    app.press("Heat map")
+    app.set_values("k", "2^14..2^20")
+    app.wait_until(lambda: at_work(2**14))
+    app.page.close()
     left = time.time()
     while read_work(server[1])[-1][0] > time.time() - 3:
         assert time.time() < left + 30
         time.sleep(0.2)
 
 
-def test_a_curve_is_kept_downloaded_and_compared_with_a_file_of_another_model(lab):
-    before = lab.trace("Mean")["y"]
-    lab.click("Keep curve")
-    lab.click("File")
-    with lab.page.expect_download() as download:
-        lab.click("Download CSV")
+def test_a_curve_is_kept_downloaded_and_compared_with_a_file_of_another_model(app):
+    before = app.trace("Mean")["y"]
+    app.click("Keep curve")
+    app.click("File")
+    with app.page.expect_download() as download:
+        app.click("Download CSV")
     record = parse_sweep(Path(download.value.path()).read_bytes(), "sweep.csv")
     assert [point.mse for point in record.points] == pytest.approx(before)
 
-    lab.upload("sweep", "notes.txt", b"not a sweep")
-    expect(lab.alert).to_contain_text("notes.txt is not a sweep")
+    app.upload("sweep", "notes.txt", b"not a sweep")
+    expect(app.alert).to_contain_text("notes.txt is not a sweep")
     model, settings = ising(rows=2, columns=3), Settings(representation="sparse", k=4)
     runs = sweep_runs(Problem(model), "i", [5, 2], 3, settings)
     other = make_record(model, "i", [5, 2], settings, runs)
-    lab.upload("sweep", "<b>.json", format_sweep(other, "json").encode())
-    expect(lab.part("kept-notes")).to_contain_text("<b>.json is kept: 6 runs of another model")
-    lab.page.keyboard.press("Escape")
-    opened = lab.trace("&lt;b&gt;.json: k = 4, ε = 0 (variance only)")
+    app.upload("sweep", "<b>.json", format_sweep(other, "json").encode())
+    expect(app.part("kept-notes")).to_contain_text("<b>.json is kept: 6 runs of another model")
+    app.page.keyboard.press("Escape")
+    opened = app.trace("&lt;b&gt;.json: k = 4, ε = 0 (variance only)")
     assert opened["y"] == [point.variance for point in reversed(other.points)]
 
-    lab.click("Special cases")
-    lab.click("Junction tree")
+    app.click("Special cases")
+    app.click("Junction tree")
     # As a list, since the old slider and the new one stand together for a moment.
-    expect(lab.slider_value("k")).to_have_text(["all"])
-    lab.wait_until(lambda: lab.trace("Mean")["y"][-1] < 1e-9)
-    assert lab.trace("Ising 8×8: k = 256, ε = 2⁻²⁰")["y"] == before
+    expect(app.slider_value("k")).to_have_text(["all"])
+    app.wait_until(lambda: app.trace("Mean")["y"][-1] < 1e-9)
+    assert app.trace("Ising 8×8: k = 256, ε = 2⁻²⁰")["y"] == before
 
 
-def test_a_click_on_a_run_or_a_cell_opens_it_on_the_messages_page(lab):
+def test_a_click_on_a_run_or_a_cell_opens_it_on_the_messages_page(app):
     def opened():
-        lab.page.wait_for_url("**/messages?*")
-        expect(lab.part("sweep-buttons")).to_have_count(0)
-        lab.wait_until_still()
-        seed = lab.part("control-seed").get_by_role("spinbutton").input_value()
-        return lab.slider_value("i").inner_text(), lab.slider_value("k").inner_text(), seed
+        app.page.wait_for_url("**/messages?*")
+        expect(app.part("sweep-buttons")).to_have_count(0)
+        app.wait_until_still()
+        seed = app.part("control-seed").get_by_role("spinbutton").input_value()
+        return app.slider_value("i").inner_text(), app.slider_value("k").inner_text(), seed
 
-    runs = lab.trace("Runs")
+    runs = app.trace("Runs")
     top = int(np.argmax(runs["y"]))
-    lab.click_at(runs["x"][top], runs["y"][top])
+    app.click_at(runs["x"][top], runs["y"][top])
     assert opened() == re.match(r"i = (\w+), k = (\d+),.*seed (\d)", runs["text"][top]).groups()
 
-    lab.page.get_by_role("link", name="Trade-offs").click()
-    lab.set_values("i", "3, 5")
-    lab.wait_for_runs(20)
-    lab.press("Heat map")
-    lab.set_values("k", "8, 32")
-    expect(lab.sentence).to_contain_text("k = 32")
-    lab.wait_for_runs(20)
-    lab.click_at(1, 0)
+    app.page.get_by_role("link", name="Trade-offs").click()
+    app.set_values("i", "3, 5")
+    app.wait_for_runs(20)
+    app.press("Heat map")
+    app.set_values("k", "8, 32")
+    expect(app.sentence).to_contain_text("k = 32")
+    app.wait_for_runs(20)
+    app.click_at(1, 0)
     assert opened()[:2] == ("5", "8")

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from smp import Diagram, InputError, Model, SMPError, Variable
+from smp.course.lessons.checking import rehearse
 from smp.course.lessons.reader import parse_lesson
-from smp.course.lessons.rehearsal import rehearse
 from smp.course.notebook.book import format_notebook, parse_notebook
 from smp.course.notebook.comparison import comparison_markup
 from smp.course.notebook.jupyter import format_jupyter

@@ -10,9 +10,9 @@ from smp.generators import sample_models
 from smp.inference import infer
 from smp.locations import APP_ROOT
 from smp.model import Model, TableFactor, Variable
-from smp.ui.choices import ModelChoice, from_sample
+from smp.ui.computing.runs import baseline_jobs, curve_job
 from smp.ui.pool.work import plan_curve
-from smp.ui.runs import baseline_jobs, curve_job
+from smp.ui.visitor.choices import ModelChoice, from_sample
 
 A, B, C = map(Variable, "ABC")
 PAIR = TableFactor((0, 1), [[1, 2], [3, 4]])

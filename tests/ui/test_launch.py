@@ -3,7 +3,7 @@ import socket
 import pytest
 
 from smp.errors import InputError
-from smp.ui.launch import launch
+from smp.ui.server.launch import launch
 
 
 def test_a_port_in_use_gets_a_plain_message():

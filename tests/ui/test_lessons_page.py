@@ -53,11 +53,11 @@ def test_every_step_is_drawn_whole_with_several_seeds(name):
         for one in lesson.exercises
     }
     page = open_page(lesson=name)
-    desk = page.session_state["desk"]
-    for desk.seed in (0, 2):
-        desk.revision += 1
-        desk.sheet(name).answers |= answers
-        for desk.steps[name], step in enumerate(lesson.steps):
+    state = page.session_state["lessons-state"]
+    for state.seed in (0, 2):
+        state.revision += 1
+        state.sheet(name).answers |= answers
+        for state.steps[name], step in enumerate(lesson.steps):
             text = text_of(rerun(page))
             assert (list(page.error), FAILED_CLAIM in text, "{{" in text) == ([], False, False)
             assert len(page.metric) == sum(len(figure.numbers) for figure in step.figures)
@@ -78,7 +78,7 @@ def test_nothing_after_a_question_shows_before_a_prediction():
     assert [metric.value for metric in page.metric] == ["0.2", "150"]
     assert "Not finished yet" in text_of(press(page, "Summary"))
     press(page, "Forget them")
-    assert page.session_state["desk"].answers(FILES["1-marginals"]) == {}
+    assert page.session_state["lessons-state"].answers(FILES["1-marginals"]) == {}
 
 
 def test_a_link_sets_the_controls_and_a_damaged_one_says_what_it_could_not_use():

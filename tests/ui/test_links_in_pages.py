@@ -14,9 +14,9 @@ from smp.model import Variable
 from smp.representations import Add
 from smp.representations.add.named import NamedAdd
 from smp.representations.add.paths import every_row
-from smp.ui import links
 from smp.ui.diagrams.packed import pack_function
-from smp.ui.scenes import Opening
+from smp.ui.frame import links
+from smp.ui.visitor.scenes import Opening
 
 FROZEN = (Path(__file__).parents[1] / "course/frozen/links-1.txt").read_text("utf-8").split()
 
@@ -50,7 +50,7 @@ def test_a_link_of_version_1_opens_whole(follow, link):
     assert (visitor.link_problems, list(page.error)) == ([], [])
     given = fields_of(link.split("?")[1])
     if "f.nodes" in given:  # whose bytes depend on the version of zlib
-        f = page.session_state["bench"].f.function.diagram
+        f = page.session_state["diagrams-state"].f.function.diagram
         assert np.exp(f.log_at(every_row(f))) == pytest.approx([3, 3, 7, 0])
         del given["f.nodes"]
     assert given.items() <= shown.items()
@@ -142,7 +142,7 @@ def test_a_function_too_long_for_formulas_goes_by_its_nodes(follow, count, in_th
     packed = pack_function("f", function)
     page, visitor, shown = follow(FROZEN[-1], **{"f.nodes": packed}, lock="k")
     assert visitor.link_problems == []
-    opened = page.session_state["bench"].f.function
+    opened = page.session_state["diagrams-state"].f.function
     assert opened.variables == function.variables
     assert opened.diagram.log_at(rows).tolist() == log_values.tolist()
     assert (shown.get("f.nodes") == packed, shown["lock"]) == (in_the_address, "k")

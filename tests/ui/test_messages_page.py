@@ -12,11 +12,11 @@ from smp.inference import Problem, Settings, infer
 from smp.inference.trace import Trace
 from smp.locations import APP_ROOT
 from smp.model import Model, TableFactor, Variable
-from smp.ui.choices import ModelChoice, from_sample
 from smp.ui.messages.colouring import Colours
 from smp.ui.messages.provenance import explain, log_value_at
 from smp.ui.messages.walk import THE_END, Entry, Walk, end_of_iteration
-from smp.ui.state import Visitor
+from smp.ui.visitor.choices import ModelChoice, from_sample
+from smp.ui.visitor.state import Visitor
 
 A, B, C = map(Variable, "ABC")
 PAIR = TableFactor((0, 1), [[1, 2], [3, 4]])
@@ -138,8 +138,8 @@ def test_oscillation_is_named_and_one_click_damps_it():
 def test_edge_case_models_walk_to_their_end(model, k):
     page = open_page(model, k=k, i_bound=2)
     assert not page.button("forward").click().run().exception
-    session = converge(page)
-    assert session.walk.at_the_end(session.trace)
+    state = converge(page)
+    assert state.walk.at_the_end(state.trace)
     assert page.button("forward").disabled
 
 

@@ -15,19 +15,19 @@ import smp
 from smp.course.links import link_fields
 from smp.course.notebook.book import Notebook, format_notebook, parse_notebook
 from smp.course.notebook.jupyter import format_jupyter
-from smp.course.notebook.shelf import Shelf
+from smp.course.notebook.store import NotebookStore
 from smp.course.scene import Scene
 from smp.experiments.paper import classroom
 from smp.formats import Channel, File, format_marginals, format_native
 from smp.generators import Recipe
 from smp.locations import APP_ROOT
 from smp.representations.add.formulas import read_formulas
-from smp.ui.choices import from_upload
-from smp.ui.jobs import Pool
-from smp.ui.notebook.desk import Desk
+from smp.ui.computing.jobs import Pool
+from smp.ui.computing.waiting import Task
+from smp.ui.notebook.state import NotebookState
 from smp.ui.tradeoffs import paper_panel
-from smp.ui.tradeoffs.lab import Lab
-from smp.ui.waiting import Task
+from smp.ui.tradeoffs.state import TradeoffsState
+from smp.ui.visitor.choices import from_upload
 from tests.oracles import enumerate_model
 
 pytestmark = pytest.mark.xdist_group("notebook")
@@ -45,10 +45,10 @@ state["found"] = stored_model(state["visitor"], state["digest"])
 """
 
 
-def open_page(name, view, shelf):
+def open_page(name, view, store):
     page = AppTest.from_file(str(APP_ROOT / "pages" / f"{name}.py"), default_timeout=300)
     model = None if name == "lessons" else GRID
-    page.session_state["navigation-shown"], page.session_state["shelf"] = True, shelf
+    page.session_state["navigation-shown"], page.session_state["notebook-store"] = True, store
     page.query_params.update(
         link_fields(Scene(name, model, {0: 1}, SETTINGS, dict(parse_qsl(view))))
     )
@@ -95,18 +95,20 @@ def quick_paper(family, figure, progress):
 
 
 def pin_everything():
-    shelf = Shelf()
+    store = NotebookStore()
 
     def pin_on(name, view="", prepare=lambda page: page):
-        with mock.patch.object(Lab, "job", autospec=True, side_effect=Lab.job) as asked:
-            page = prepare(open_page(name, view, shelf))
-            assert f"Pinned as entry {len(shelf.notebook.entries) + 1}" in pin(page, NASTY)
+        with mock.patch.object(
+            TradeoffsState, "job", autospec=True, side_effect=TradeoffsState.job
+        ) as asked:
+            page = prepare(open_page(name, view, store))
+            assert f"Pinned as entry {len(store.notebook.entries) + 1}" in pin(page, NASTY)
         # The pin's study, and then that of the tab, which is drawn after it.
         studies = [call.args[2] for call in asked.call_args_list[-2:]]
         assert studies[:1] == studies[1:], f"The pin and the tab differ at {view}."
 
     def lengthen(page):
-        page.session_state["bench"].f.put(read_formulas(LONG))
+        page.session_state["diagrams-state"].f.put(read_formulas(LONG))
         return page.run()
 
     pin_on("explore", "function=belief", upload)
@@ -121,11 +123,11 @@ def pin_everything():
     for tab in ("curve&sweep=k&log=true", "curve&show=split", "heat", "cost"):
         pin_on("tradeoffs", SWEPT + tab)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("smp.ui.runs.estimate", no_answer)
+        patch.setattr("smp.ui.computing.runs.estimate", no_answer)
         pin_on("tradeoffs", f"{SWEPT}curve")
     pin_on("tradeoffs", "tab=tune&tuned=true")
     pin_on("tradeoffs", "tab=paper&figure=ising-2")
-    return replace(shelf.notebook, title=NASTY, author=NASTY)
+    return replace(store.notebook, title=NASTY, author=NASTY)
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -133,8 +135,8 @@ def quick():
     """No worker process has to start."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(paper_panel, "classroom_runs", quick_paper)
-        patch.setattr("smp.ui.jobs.shared_pool", lambda: Pool.of(0))
-        patch.setattr("smp.ui.waiting.shared_pool", lambda: Pool.of(0))
+        patch.setattr("smp.ui.computing.jobs.shared_pool", lambda: Pool.of(0))
+        patch.setattr("smp.ui.computing.waiting.shared_pool", lambda: Pool.of(0))
         yield
 
 
@@ -192,26 +194,26 @@ def test_a_tab_is_pinned_as_it_is_drawn(notebook):
 
 def test_no_one_s_name_is_left_on_another_s_work(notebook):
     own = Notebook(entries=notebook.entries[1:2])
-    desk = Desk(Shelf(), offered=("theirs", notebook))
-    desk.shelf.change(own)
-    desk.replace_by_offered()
-    desk.undo()
-    assert desk.shelf.notebook == own
+    state = NotebookState(NotebookStore(), offered=("theirs", notebook))
+    state.store.change(own)
+    state.replace_by_offered()
+    state.undo()
+    assert state.store.notebook == own
 
-    desk.shelf.change(Notebook(author="The last student"))
-    desk.reading = "theirs", Task("Reading", lambda: own)
+    state.store.change(Notebook(author="The last student"))
+    state.reading = "theirs", Task("Reading", lambda: own)
     page = AppTest.from_file(str(APP_ROOT / "app.py"), default_timeout=300)
-    page.session_state["shelf"], page.session_state["notebook-desk"] = desk.shelf, desk
+    page.session_state["notebook-store"], page.session_state["notebook-state"] = state.store, state
     page.switch_page("pages/notebook.py").run()
     next(button for button in page.button if button.label == "Replace mine").click().run()
-    assert desk.shelf.notebook == own
+    assert state.store.notebook == own
 
 
 def test_a_function_too_long_for_formulas_is_reopened_whole(notebook):
     entry = notebook.entries[2]
     assert "f" not in entry.link
     page = reopen(notebook, entry)
-    found = smp.Diagram(page.session_state["bench"].f.function)
+    found = smp.Diagram(page.session_state["diagrams-state"].f.function)
     assert found.value({f"x{n}": n % 2 for n in range(6)}) == pytest.approx(2.1 * 4.1 * 6.1)
     assert found.size == 127
 
@@ -223,23 +225,23 @@ def test_an_upload_is_reopened_with_its_exact_marginals(notebook):
 
 
 def test_an_upload_is_kept_unpinned_and_found_by_its_digest_alone():
-    page = upload(open_page("diagrams", "f=A:2&g=B:3", shelf := Shelf()))
+    page = upload(open_page("diagrams", "f=A:2&g=B:3", store := NotebookStore()))
     assert page.session_state["visitor"].jobs.latest("keep").wait(60)
     visitor = page.run().session_state["visitor"]
     lookup = AppTest.from_string(LOOKUP, default_timeout=60)
-    lookup.session_state["shelf"], lookup.session_state["visitor"] = shelf, visitor
+    lookup.session_state["notebook-store"], lookup.session_state["visitor"] = store, visitor
     lookup.session_state["digest"] = visitor.choice.source.digest
     model, exact = lookup.run().session_state["found"]
-    assert (shelf.notebook.entries, model.digest) == ((), visitor.choice.model.digest)
+    assert (store.notebook.entries, model.digest) == ((), visitor.choice.model.digest)
     assert exact[0] == pytest.approx(enumerate_model(model)[0][0])
     lookup.session_state["digest"] = "0" * 64
     assert lookup.run().session_state["found"] is None
 
 
 def reopen(notebook, entry):
-    page, shelf = AppTest.from_file(str(APP_ROOT / "app.py"), default_timeout=300), Shelf()
-    shelf.change(replace(notebook, entries=(entry,)))
-    page.session_state["shelf"] = shelf
+    page, store = AppTest.from_file(str(APP_ROOT / "app.py"), default_timeout=300), NotebookStore()
+    store.change(replace(notebook, entries=(entry,)))
+    page.session_state["notebook-store"] = store
     page.switch_page("pages/notebook.py").run().button(key=f"reopen-{entry.id}").click().run()
     assert not page.exception
     assert page.session_state["visitor"].link_problems == []
@@ -247,14 +249,14 @@ def reopen(notebook, entry):
 
 
 def test_a_refused_pin_keeps_its_note():
-    page = open_page("tradeoffs", "tab=paper", shelf := Shelf())
+    page = open_page("tradeoffs", "tab=paper", store := NotebookStore())
     assert "Pick one of the paper's figures first" in pin(page, "Mine")
-    assert (page.text_area(key="pin-note").value, shelf.notebook.entries) == ("Mine", ())
+    assert (page.text_area(key="pin-note").value, store.notebook.entries) == ("Mine", ())
 
 
 def test_a_model_too_large_to_keep_is_pinned_without_its_file(monkeypatch):
     monkeypatch.setattr("smp.course.notebook.packing.MOST_FILE_BYTES", 10)
-    assert "Pinned as entry 1" in pin(upload(open_page("messages", "", shelf := Shelf())))
-    assert (shelf.notebook.files, shelf.notebook.entries[0].model_file) == ({}, "")
-    assert "keep their files" in shelf.notebook.entries[0].findings.remarks[-1]
-    assert 'smp.read_model(\\"it\'s.smp\\")' in format_jupyter(shelf.notebook)
+    assert "Pinned as entry 1" in pin(upload(open_page("messages", "", store := NotebookStore())))
+    assert (store.notebook.files, store.notebook.entries[0].model_file) == ({}, "")
+    assert "keep their files" in store.notebook.entries[0].findings.remarks[-1]
+    assert 'smp.read_model(\\"it\'s.smp\\")' in format_jupyter(store.notebook)

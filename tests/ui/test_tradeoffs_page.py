@@ -9,9 +9,9 @@ from smp import Settings, infer, ising
 from smp.experiments import trials
 from smp.locations import APP_ROOT
 from smp.model import Model, TableFactor, Variable
-from smp.ui.choices import ModelChoice
-from smp.ui.jobs import Jobs, Pool
+from smp.ui.computing.jobs import Jobs, Pool
 from smp.ui.tradeoffs import tune_panel
+from smp.ui.visitor.choices import ModelChoice
 
 A, B, C = map(Variable, "ABC")
 PAIR = TableFactor((0, 1), [[1, 2], [3, 4]])

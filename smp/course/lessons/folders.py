@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 
 from smp.course.lessons.calculator import Calculator, Limits
+from smp.course.lessons.checking import check_by_computing
 from smp.course.lessons.reader import MOST_BYTES, LessonFile, parse_lesson, refused
-from smp.course.lessons.rehearsal import rehearse
 from smp.course.lessons.studies import Studies
 from smp.errors import InputError
 from smp.inference import warm_up
@@ -43,7 +43,7 @@ def check_folder(path: Path) -> list[str]:
         mistakes += file.mistakes
         if file.lesson is not None:
             calculator = Calculator(0, _CHECKING_LIMITS, studies)
-            mistakes += rehearse(file.lesson, calculator, every_value=True)
+            mistakes += check_by_computing(file.lesson, calculator, every_value=True)
     return mistakes
 
 

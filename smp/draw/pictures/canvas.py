@@ -1,4 +1,4 @@
-"""SVG for the pictures. Parts are named by class, and smp/ui/assets/picture.css themes them."""
+"""SVG for the pictures. Parts are named by class, and smp/ui/picture/picture.css themes them."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass

@@ -1,1 +1,1 @@
-"""The Diagrams page, and the tables that stand beside an ADD on any page."""
+"""The Diagrams page."""

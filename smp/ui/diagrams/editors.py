@@ -12,13 +12,13 @@ from smp.representations import Add, table_size
 from smp.representations.add.named import NamedAdd
 from smp.representations.add.paths import every_row
 from smp.representations.add.syntax import format_weight, parse_variable, parse_weight
-from smp.ui import runs
-from smp.ui.diagrams.bench import Bench, Slot, bound, showing
+from smp.ui.computing import runs
 from smp.ui.diagrams.presets import PRESETS
-from smp.ui.headings import panel_heading
-from smp.ui.selection import select
-from smp.ui.state import Visitor
-from smp.ui.text import plain
+from smp.ui.diagrams.state import DiagramsState, Slot, bound, showing
+from smp.ui.visitor.selection import select
+from smp.ui.visitor.state import Visitor
+from smp.ui.widgets.headings import panel_heading
+from smp.ui.widgets.text import plain
 
 _MOST_ENTRIES_EDITED = 256
 _SYNTAX = """\
@@ -31,8 +31,8 @@ it satisfies, or 0 if it satisfies none.
 - Any other name goes in backticks."""
 
 
-def show_editor(bench: Bench, visitor: Visitor, status: DeltaGenerator) -> None:
-    slot = bench.slot
+def show_editor(state: DiagramsState, visitor: Visitor, status: DeltaGenerator) -> None:
+    slot = state.slot
     heading = panel_heading("Function", "editor")
     with heading.container(horizontal=True, vertical_alignment="center", width="content"):
         st.segmented_control(
@@ -40,18 +40,18 @@ def show_editor(bench: Bench, visitor: Visitor, status: DeltaGenerator) -> None:
             ["f", "g"],
             required=True,
             label_visibility="collapsed",
-            **bound(bench, "editing"),
+            **bound(state, "editing"),
         )
         fresh = not slot.earlier and slot.mistyped is None
         st.button("Undo", "undo", on_click=slot.undo, disabled=fresh, type="tertiary")
     # A preset is named only for as long as its formulas stand.
-    preset = bench.preset if bench.preset and PRESETS[bench.preset].f == bench.f.text else None
+    preset = state.preset if state.preset and PRESETS[state.preset].f == state.f.text else None
     st.selectbox(
         "Preset",
         list(PRESETS),
         placeholder="Start from a preset",
         label_visibility="collapsed",
-        **showing("bench-preset", preset, bench.load),
+        **showing("diagrams-preset", preset, state.load),
     )
     if preset is not None:
         st.caption(plain(PRESETS[preset].note))
@@ -60,18 +60,18 @@ def show_editor(bench: Bench, visitor: Visitor, status: DeltaGenerator) -> None:
         ["Formulas", "Table", "From the run"],
         required=True,
         label_visibility="collapsed",
-        **bound(bench, "editor"),
+        **bound(state, "editor"),
     )
-    if bench.editor == "Formulas":
-        _edit_formulas(slot, bench.editing)
-    elif bench.editor == "Table":
-        _edit_table(slot, bench.editing)
+    if state.editor == "Formulas":
+        _edit_formulas(slot, state.editing)
+    elif state.editor == "Table":
+        _edit_table(slot, state.editing)
     else:
-        _take_from_run(slot, bench.editing, visitor, status)
+        _take_from_run(slot, state.editing, visitor, status)
     if slot.refusal is not None:
         with st.container(key="refusal", gap="xsmall"):
             slot.refusal.show()
-            st.caption(f"{bench.editing} is unchanged.")
+            st.caption(f"{state.editing} is unchanged.")
 
 
 def _edit_formulas(slot: Slot, name: str) -> None:
@@ -145,14 +145,14 @@ def _take_from_run(slot: Slot, name: str, visitor: Visitor, status: DeltaGenerat
     if result.state is None or not result.graph.clusters:
         st.info("This run has no clusters.")
         return
-    state, graph, model = result.state, result.graph, result.model
+    passed, graph, model = result.state, result.graph, result.model
     selection = select(visitor, result)
     cluster = selection.cluster
     st.selectbox(
         plain(f"Cluster of {visitor.choice.title}"),
         range(len(graph.clusters)),
         format_func=lambda c: f"{c}: {list_names([model.names[v] for v in graph.clusters[c]], 4)}",
-        **showing("bench-cluster", cluster, lambda picked: select(visitor, result, picked)),
+        **showing("diagrams-cluster", cluster, lambda picked: select(visitor, result, picked)),
     )
     messages = {f"Message to {other}": (cluster, other) for other in graph.neighbours[cluster]}
     messages |= {f"Message from {other}": (other, cluster) for other in graph.neighbours[cluster]}
@@ -161,11 +161,11 @@ def _take_from_run(slot: Slot, name: str, visitor: Visitor, status: DeltaGenerat
     def take() -> None:
         with slot.attempt():
             if part in messages:
-                function = state.message(*messages[part])
+                function = passed.message(*messages[part])
             elif part == "Belief":
-                function = state.belief(cluster).normalised()
+                function = passed.belief(cluster).normalised()
             else:
-                function = state.potential(cluster)
+                function = passed.potential(cluster)
             diagram = Add.of(function)
             slot.put(NamedAdd.of(diagram, model.variables))
 

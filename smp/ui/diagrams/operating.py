@@ -14,10 +14,10 @@ from smp.representations.add.named import NamedAdd
 from smp.representations.add.paths import draw_rows
 from smp.representations.add.syntax import parse_samples
 from smp.representations.bins import Quantisation, explain_quantisation
-from smp.ui.diagrams.bench import Bench, Refusal, bound
-from smp.ui.figures import show_figure
-from smp.ui.function_view import show_three_ways
-from smp.ui.text import plain
+from smp.ui.diagrams.state import DiagramsState, Refusal, bound
+from smp.ui.panels.functions import show_three_ways
+from smp.ui.widgets.figures import show_figure
+from smp.ui.widgets.text import plain
 
 EPSILONS = (0.0, *(2.0**-n for n in (40, 30, 24, 20, *range(16, -1, -1))))
 SAMPLE_COUNTS = tuple(2**n for n in range(11))
@@ -35,42 +35,42 @@ class Outcome:
     bins: Quantisation | None = None
 
 
-def _product(bench: Bench) -> Outcome:
-    f, g = bench.f.function, bench.g.function
+def _product(state: DiagramsState) -> Outcome:
+    f, g = state.f.function, state.g.function
     note = "Variables of the same name are the same variable. Choose g at the left to edit it."
     return Outcome({"f": f, "g": g}, "f × g", f.product(g), note)
 
 
-def _division(bench: Bench) -> Outcome:
-    f, g = bench.f.function, bench.g.function
+def _division(state: DiagramsState) -> Outcome:
+    f, g = state.f.function, state.g.function
     return Outcome({"f": f, "g": g}, "f ÷ g", f.divide(g), "0 ÷ 0 counts as 0.")
 
 
-def _sum(bench: Bench) -> Outcome:
-    f = bench.f.function
-    bench.summed = [name for name in bench.summed if name in f.names] or f.names[-1:]
-    st.multiselect("Variables to sum out", f.names, **bound(bench, "summed"))
+def _sum(state: DiagramsState) -> Outcome:
+    f = state.f.function
+    state.summed = [name for name in state.summed if name in f.names] or f.names[-1:]
+    st.multiselect("Variables to sum out", f.names, **bound(state, "summed"))
     note = "Each new value adds up the assignments that differ only in those variables."
     return Outcome(
-        {"f": f}, f"Sum over {list_names(bench.summed, 4)}", f.sum_out(bench.summed), note
+        {"f": f}, f"Sum over {list_names(state.summed, 4)}", f.sum_out(state.summed), note
     )
 
 
-def _restriction(bench: Bench) -> Outcome:
-    f, typed = bench.f.function, bool(bench.samples.strip())
+def _restriction(state: DiagramsState) -> Outcome:
+    f, typed = state.f.function, bool(state.samples.strip())
     text, count, seed = st.columns([3, 2, 2])
     text.text_area(
         "Samples",
         placeholder="Names, then a sample a line. Left empty, k are drawn from f.",
         height=120,
-        **bound(bench, "samples"),
+        **bound(state, "samples"),
     )
-    count.select_slider("k", SAMPLE_COUNTS, disabled=typed, **bound(bench, "sample_count"))
-    seed.number_input("Seed of the draw", 0, LARGEST_SEED, disabled=typed, **bound(bench, "seed"))
+    count.select_slider("k", SAMPLE_COUNTS, disabled=typed, **bound(state, "sample_count"))
+    seed.number_input("Seed of the draw", 0, LARGEST_SEED, disabled=typed, **bound(state, "seed"))
     if typed:
-        samples = parse_samples(bench.samples, f.variables)
+        samples = parse_samples(state.samples, f.variables)
     else:
-        samples = draw_rows(f.diagram, bench.sample_count, bench.seed)
+        samples = draw_rows(f.diagram, state.sample_count, state.seed)
     support = f.support_of(samples)
     distinct = counted(round(math.exp(support.diagram.log_total())), "distinct assignment")
     note = f"{counted(len(samples), 'sample')}, with {distinct}. Elsewhere f becomes 0."
@@ -79,17 +79,17 @@ def _restriction(bench: Bench) -> Outcome:
     )
 
 
-def _quantisation(bench: Bench) -> Outcome:
-    f = bench.f.function
-    st.select_slider("Bin width ε", EPSILONS, format_func=format_setting, **bound(bench, "epsilon"))
+def _quantisation(state: DiagramsState) -> Outcome:
+    f = state.f.function
+    st.select_slider("Bin width ε", EPSILONS, format_func=format_setting, **bound(state, "epsilon"))
     before = {"f, normalised": replace(f, diagram=f.diagram.normalised())}
-    after = replace(f, diagram=f.diagram.quantised(bench.epsilon))
-    bins = explain_quantisation(f.diagram, bench.epsilon)
+    after = replace(f, diagram=f.diagram.quantised(state.epsilon))
+    bins = explain_quantisation(f.diagram, state.epsilon)
     return Outcome(before, "Quantised", after, describe_bins(bins), bins)
 
 
-def _projection(bench: Bench) -> Outcome:
-    f, g = bench.f.function, bench.g.function
+def _projection(state: DiagramsState) -> Outcome:
+    f, g = state.f.function, state.g.function
     after = f.project(g)
     kl, extra = f.kl_to(after), [name for name in f.names if name not in g.names]
     note = f"g lacks {list_names(extra, 4)}, so f is summed over that first. " if extra else ""
@@ -102,7 +102,7 @@ def _projection(bench: Bench) -> Outcome:
 
 
 # Each shows its own controls.
-OPERATORS: Mapping[str, Callable[[Bench], Outcome]] = MappingProxyType(
+OPERATORS: Mapping[str, Callable[[DiagramsState], Outcome]] = MappingProxyType(
     {
         "Product": _product,
         "Sum": _sum,
@@ -114,28 +114,28 @@ OPERATORS: Mapping[str, Callable[[Bench], Outcome]] = MappingProxyType(
 )
 
 
-def show_operation(bench: Bench) -> None:
+def show_operation(state: DiagramsState) -> None:
     st.pills(
         "Operator",
         list(OPERATORS),
         required=True,
         label_visibility="collapsed",
-        **bound(bench, "operator"),
+        **bound(state, "operator"),
     )
     try:
-        outcome = OPERATORS[bench.operator](bench)
+        outcome = OPERATORS[state.operator](state)
     except SMPError as error:
         Refusal.of(error).show()
         return
     with st.container(horizontal=True, vertical_alignment="center", key="outcome"):
         st.container().caption(plain(outcome.note))
-        st.button("Keep as f", on_click=bench.f.put, args=(outcome.after,))
+        st.button("Keep as f", on_click=state.f.put, args=(outcome.after,))
     shown = [*outcome.before.items(), (outcome.title, outcome.after)]
     keys = [*("before", "operand")[: len(outcome.before)], "after"]
     columns = st.columns(len(shown), gap="xsmall")
     for column, key, (title, function) in zip(columns, keys, shown, strict=True):
         with column, st.container(gap="xxsmall", key=key):
             st.markdown(f"**{plain(title)}**")
-            show_three_ways(function.diagram, function.variables, f"bench-{key}", _HEIGHT)
+            show_three_ways(function.diagram, function.variables, f"diagrams-{key}", _HEIGHT)
     if outcome.bins is not None and outcome.bins.bins:
-        show_figure(draw_bins(outcome.bins, bench.epsilon), "bench-bins", "The bins of ε", 170)
+        show_figure(draw_bins(outcome.bins, state.epsilon), "diagrams-bins", "The bins of ε", 170)

@@ -11,12 +11,12 @@ from smp.representations import table_size
 from smp.representations.add.formulas import read_leaf
 from smp.representations.add.named import NamedAdd
 from smp.representations.add.paths import path_of
-from smp.ui.diagrams.bench import showing
-from smp.ui.diagrams.tables import format_log_count, show_tables
-from smp.ui.function_view import View, describe_sizes, show_diagram, view_of
-from smp.ui.text import plain
+from smp.ui.diagrams.state import showing
+from smp.ui.panels.functions import View, describe_sizes, show_diagram, view_of
+from smp.ui.panels.tables import format_log_count, show_tables
+from smp.ui.widgets.text import plain
 
-_KEY = "bench-add"
+_KEY = "diagrams-add"
 _HEIGHT = 340
 _TABLE_HEIGHT = 150
 _MOST_VARIABLES_LISTED = 64
@@ -46,20 +46,20 @@ def show_reading(function: NamedAdd, name: str) -> None:
 def _choose_assignment(function: NamedAdd, view: View) -> None:
     assignment = view.assignment or dict.fromkeys(function.diagram.scope, 0)
 
-    def choose(variable: int, state: str | None) -> None:
-        if state is not None:
+    def choose(variable: int, value: str | None) -> None:
+        if value is not None:
             view.assignment = assignment | {
-                variable: function.variables[variable].states.index(state)
+                variable: function.variables[variable].states.index(value)
             }
             view.branches.clear()
 
     for v, variable in enumerate(function.variables[:_MOST_VARIABLES_LISTED]):
-        state = None if view.assignment is None else variable.states[assignment[v]]
+        value = None if view.assignment is None else variable.states[assignment[v]]
         st.selectbox(
             plain(variable.name),
             variable.states,
             placeholder="Choose a state",
-            **showing(f"assigned-{v}", state, partial(choose, v)),
+            **showing(f"assigned-{v}", value, partial(choose, v)),
         )
     if len(function.variables) > _MOST_VARIABLES_LISTED:
         st.caption(f"These are the first {_MOST_VARIABLES_LISTED}. Click a leaf to set them all.")

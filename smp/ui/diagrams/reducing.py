@@ -7,9 +7,9 @@ from smp.draw.labels import counted, format_log_value
 from smp.errors import BudgetError
 from smp.representations.add.named import NamedAdd
 from smp.representations.add.stepwise import Reduction, reduce_stepwise
-from smp.ui.diagrams.bench import Slot, bound
-from smp.ui.text import plain
-from smp.ui.viewer import show_drawing
+from smp.ui.diagrams.state import Slot, bound
+from smp.ui.widgets.text import plain
+from smp.ui.widgets.viewer import show_drawing
 
 _HEIGHT = 360
 
@@ -45,7 +45,7 @@ def show_reduction(slot: Slot) -> None:
         drawing.node(str(node), peripheries="2")
     show_drawing(
         drawing,
-        "bench-tree",
+        "diagrams-tree",
         "The diagram so far, with the nodes of the next rule lit",
         _HEIGHT,
         related=list(map(node_id, step.nodes)),

@@ -7,30 +7,30 @@ import streamlit as st
 from smp.draw.labels import counted, list_names
 from smp.representations.add.named import NamedAdd
 from smp.representations.add.ordering import sift
-from smp.ui.diagrams.bench import Bench, Slot, bound
-from smp.ui.function_view import describe_sizes, show_diagram
-from smp.ui.text import plain
+from smp.ui.diagrams.state import DiagramsState, Slot, bound
+from smp.ui.panels.functions import describe_sizes, show_diagram
+from smp.ui.widgets.text import plain
 
 _HEIGHT = 350
 _SIZES_LISTED = 12
 
 
-def show_ordering(bench: Bench) -> None:
-    slot = bench.slot
+def show_ordering(state: DiagramsState) -> None:
+    slot = state.slot
     diagram, names = slot.function.diagram, slot.function.names
     if len(names) < 2:
         st.info("With fewer than two variables there is only one order.")
         return
-    if bench.moved not in names:
-        bench.moved = names[-1]
-    level, last = names.index(bench.moved), len(names) - 1
+    if state.moved not in names:
+        state.moved = names[-1]
+    level, last = names.index(state.moved), len(names) - 1
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.selectbox(
             "Variable to move",
             names,
             label_visibility="collapsed",
             width=150,
-            **bound(bench, "moved"),
+            **bound(state, "moved"),
         )
         st.button("Up", on_click=_move, args=(slot, level, -1), disabled=level == 0)
         st.button("Down", on_click=_move, args=(slot, level, 1), disabled=level == last)
@@ -48,7 +48,9 @@ def show_ordering(bench: Bench) -> None:
         st.markdown(f"Nodes: {' → '.join(sizes)}. {slot.sifting}")
         st.caption(plain(f"From the root down: {list_names(names, 24)}."))
     variables = slot.function.variables
-    show_diagram(diagram, variables, "bench-order", bench.editing, _HEIGHT, describe_sizes(diagram))
+    show_diagram(
+        diagram, variables, "diagrams-order", state.editing, _HEIGHT, describe_sizes(diagram)
+    )
 
 
 def _move(slot: Slot, level: int, by: int) -> None:

@@ -9,16 +9,16 @@ from smp.draw.curve import SYMBOLS, describe_curve, draw_curve
 from smp.draw.labels import format_setting
 from smp.experiments import Run, summarise
 from smp.experiments.sweeps import KNOBS
-from smp.ui.choices import Marginals
-from smp.ui.figures import show_live_figure
-from smp.ui.headings import panel_heading
+from smp.ui.computing.redrawing import keep_drawing
+from smp.ui.panels.results import describe_runs
 from smp.ui.pool.job import Job
 from smp.ui.pool.work import CurvePlan, Skipped
-from smp.ui.redrawing import keep_drawing
-from smp.ui.result_panels import describe_runs
-from smp.ui.scenes import Option
-from smp.ui.state import Visitor
-from smp.ui.text import plain
+from smp.ui.visitor.choices import Marginals
+from smp.ui.visitor.scenes import Option
+from smp.ui.visitor.state import Visitor
+from smp.ui.widgets.figures import show_live_figure
+from smp.ui.widgets.headings import panel_heading
+from smp.ui.widgets.text import plain
 
 AXIS = Option("curve", "curve-axis", {vary: vary for vary in SYMBOLS})
 

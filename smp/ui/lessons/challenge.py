@@ -15,18 +15,18 @@ from smp.course.lessons.marking import (
 from smp.course.lessons.prose import spell_number
 from smp.course.lessons.reader import LessonFile
 from smp.ui.lessons.controls import ask_control
-from smp.ui.lessons.desk import current_desk
+from smp.ui.lessons.state import lessons_state
 from smp.ui.lessons.work import Worker
-from smp.ui.text import plain
+from smp.ui.widgets.text import plain
 
 _MOST_LISTED = 8
 
 
 def show_challenge(worker: Worker, file: LessonFile, challenge: Challenge) -> None:
     assert file.lesson is not None
-    desk, code = current_desk(), challenge.code
-    sheet, kept = desk.sheet(file.name), desk.answers(file).get(code, SKIPPED)
-    was_open = code not in desk.answers(file)
+    state, code = lessons_state(), challenge.code
+    sheet, kept = state.sheet(file.name), state.answers(file).get(code, SKIPPED)
+    was_open = code not in state.answers(file)
     # After an edit of the lesson, earlier scores may no longer be true.
     attempts = sheet.attempts.setdefault(challenge, [])
     with st.container(border=True, key=f"challenge-{code}", gap="xsmall"):
@@ -36,7 +36,7 @@ def show_challenge(worker: Worker, file: LessonFile, challenge: Challenge) -> No
         with st.form(f"attempt-{code}", border=False):
             with st.container(horizontal=True, gap="medium", key=f"controls-{code}"):
                 choice = tuple(
-                    ask_control(control, index, f"{code}-{control.key}-{desk.revision}")
+                    ask_control(control, index, f"{code}-{control.key}-{state.revision}")
                     for control, index in zip(challenge.subject.controls, start, strict=True)
                 )
             with st.container(horizontal=True, vertical_alignment="center"):
@@ -51,7 +51,7 @@ def show_challenge(worker: Worker, file: LessonFile, challenge: Challenge) -> No
         attempts[:-_MOST_LISTED] = [one for one in attempts[:-_MOST_LISTED] if one is best]
         if best is not None:
             sheet.answers[code] = spell_choice(best.choice)
-        if was_open and code in desk.answers(file):
+        if was_open and code in state.answers(file):
             # What is above, such as the ticks of the steps, was drawn before this was known.
             st.rerun()
         if attempts:

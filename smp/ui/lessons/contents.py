@@ -6,14 +6,14 @@ from smp.course.lessons.reader import LessonFile
 from smp.draw.labels import counted
 from smp.inference.settings import LARGEST_SEED
 from smp.ui.lessons.catalogue import Catalogue, title_of
-from smp.ui.lessons.desk import Desk
-from smp.ui.text import plain
+from smp.ui.lessons.state import LessonsState
+from smp.ui.widgets.text import plain
 
 
-def ask_seed(desk: Desk) -> None:
-    key = f"lesson-seed-{desk.revision}"
-    st.session_state.setdefault(key, desk.seed)
-    desk.seed = st.number_input(
+def ask_seed(state: LessonsState) -> None:
+    key = f"lesson-seed-{state.revision}"
+    st.session_state.setdefault(key, state.seed)
+    state.seed = st.number_input(
         "Your seed",
         0,
         LARGEST_SEED,
@@ -23,25 +23,25 @@ def ask_seed(desk: Desk) -> None:
     )
 
 
-def show_list(catalogue: Catalogue, desk: Desk) -> None:
+def show_list(catalogue: Catalogue, state: LessonsState) -> None:
     with st.container(gap=None, key="lesson-list"):
-        _show_entry(desk, "All lessons", ":material/apps:", None, "all")
+        _show_entry(state, "All lessons", ":material/apps:", None, "all")
         for group, (heading, files) in enumerate(catalogue.groups.items()):
             if len(catalogue.groups) > 1:
                 st.caption(heading)
             for number, file in enumerate(files):
-                answered, asked = desk.progress(file)
+                answered, asked = state.progress(file)
                 count = f" :gray[({answered}/{asked})]" if 0 < answered < asked else ""
                 label = plain(title_of(file)) + count
-                _show_entry(desk, label, _icon(desk, file), file.name, f"{group}-{number}")
+                _show_entry(state, label, _icon(state, file), file.name, f"{group}-{number}")
 
 
-def _show_entry(desk: Desk, label: str, icon: str, name: str | None, key: str) -> None:
-    with st.container(key=f"entry-{'open-' * (desk.lesson == name)}{key}"):
+def _show_entry(state: LessonsState, label: str, icon: str, name: str | None, key: str) -> None:
+    with st.container(key=f"entry-{'open-' * (state.lesson == name)}{key}"):
         st.button(
             label,
             f"go-{key}",
-            on_click=desk.go,
+            on_click=state.go,
             args=(name,),
             icon=icon,
             type="tertiary",
@@ -49,8 +49,8 @@ def _show_entry(desk: Desk, label: str, icon: str, name: str | None, key: str) -
         )
 
 
-def _icon(desk: Desk, file: LessonFile) -> str:
-    answered, asked = desk.progress(file)
+def _icon(state: LessonsState, file: LessonFile) -> str:
+    answered, asked = state.progress(file)
     if file.lesson is None:
         return ":material/error:"
     if not asked:
@@ -60,7 +60,7 @@ def _icon(desk: Desk, file: LessonFile) -> str:
     return ":material/timelapse:" if answered else ":material/radio_button_unchecked:"
 
 
-def show_contents(catalogue: Catalogue, desk: Desk) -> None:
+def show_contents(catalogue: Catalogue, state: LessonsState) -> None:
     st.title("Lessons", anchor=False)
     st.write(
         "Each takes about ten minutes. You read a little, predict what will happen, and then see "
@@ -75,13 +75,13 @@ def show_contents(catalogue: Catalogue, desk: Desk) -> None:
         with st.container(horizontal=True, key=f"cards-{group}"):
             for number, file in enumerate(files):
                 with st.container(border=True, gap="xsmall", height="stretch"):
-                    _show_card(desk, file, f"card-{group}-{number}")
+                    _show_card(state, file, f"card-{group}-{number}")
 
 
-def _show_card(desk: Desk, file: LessonFile, key: str) -> None:
-    answered, asked = desk.progress(file)
+def _show_card(state: LessonsState, file: LessonFile, key: str) -> None:
+    answered, asked = state.progress(file)
     label = f"**{plain(title_of(file))}**"
-    st.button(label, key, on_click=desk.go, args=(file.name,), type="tertiary")
+    st.button(label, key, on_click=state.go, args=(file.name,), type="tertiary")
     if file.lesson is None:
         st.markdown(f":red-badge[{counted(len(file.mistakes), 'mistake')}]")
         return

@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from smp.course.lessons.lesson import CASE_CONTROL, Control, name_value
-from smp.ui.text import plain
+from smp.ui.widgets.text import plain
 
 _MOST_WORD_BUTTONS, _MOST_NUMBER_BUTTONS = 8, 3
 

@@ -15,17 +15,17 @@ from smp.course.lessons.views import Drawn, Panel, draw
 from smp.draw.labels import format_log_value
 from smp.representations.add.named import NamedAdd
 from smp.representations.add.paths import every_row
-from smp.ui.diagrams.tables import show_tables
-from smp.ui.figures import show_live_figure
-from smp.ui.function_view import describe_sizes, show_diagram, view_of
+from smp.ui.frame.links import keep_address
+from smp.ui.frame.navigation import TITLES
 from smp.ui.lessons.controls import ask_control
-from smp.ui.lessons.desk import current_desk
+from smp.ui.lessons.state import lessons_state
 from smp.ui.lessons.work import Worker
-from smp.ui.links import keep_address
-from smp.ui.navigation import TITLES
-from smp.ui.scenes import open_scene
-from smp.ui.text import plain
-from smp.ui.viewer import show_drawing
+from smp.ui.panels.functions import describe_sizes, show_diagram, view_of
+from smp.ui.panels.tables import show_tables
+from smp.ui.visitor.scenes import open_scene
+from smp.ui.widgets.figures import show_live_figure
+from smp.ui.widgets.text import plain
+from smp.ui.widgets.viewer import show_drawing
 
 _HEIGHT, _TALLEST, _LEVEL = 300, 440, 44  # pixels; a level is one variable of an ADD
 
@@ -33,7 +33,7 @@ _HEIGHT, _TALLEST, _LEVEL = 300, 440, 44  # pixels; a level is one variable of a
 _picture = st.components.v2.component(
     "smp_lesson_picture",
     html='<div class="picture" role="img"></div>',
-    css=(Path(__file__).parents[1] / "assets" / "picture.css").read_text(encoding="utf-8"),
+    css=(Path(__file__).parents[1] / "picture" / "picture.css").read_text(encoding="utf-8"),
     js=Path(__file__).with_name("picture.js").read_text(encoding="utf-8"),
 )
 
@@ -41,15 +41,15 @@ _picture = st.components.v2.component(
 @st.fragment
 def show_figure(worker: Worker, file: LessonFile, figure: Figure) -> None:
     assert file.lesson is not None
-    desk, key = current_desk(), f"figure-{figure.number}"
+    state, key = lessons_state(), f"figure-{figure.number}"
     with st.container(border=True, key=key, gap="xsmall"):
         if controls := figure.subject.controls:
             with st.container(horizontal=True, gap="medium", key=f"controls-{key}"):
-                for control, start in zip(controls, desk.choice(file.name, figure), strict=True):
-                    widget = f"{key}-{control.key}-{file.lesson.digest[:8]}-{desk.revision}"
+                for control, start in zip(controls, state.choice(file.name, figure), strict=True):
+                    widget = f"{key}-{control.key}-{file.lesson.digest[:8]}-{state.revision}"
                     value = control.values[ask_control(control, start, widget)]
-                    desk.controls[file.name, figure.number, control.key] = spell(value)
-        drawn = worker.compute(figure.place, draw, figure, desk.choice(file.name, figure))
+                    state.controls[file.name, figure.number, control.key] = spell(value)
+        drawn = worker.compute(figure.place, draw, figure, state.choice(file.name, figure))
         if drawn is not None:
             with st.container(horizontal=True, gap="medium", key=f"panels-{key}"):
                 for panel in drawn.panels:

@@ -7,21 +7,21 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from smp.course.lessons.calculator import Calculator
+from smp.course.lessons.checking import check_by_computing
 from smp.course.lessons.lesson import Challenge, Figure, Lesson, Listing, Question, Step
 from smp.course.lessons.reader import LessonFile
-from smp.course.lessons.rehearsal import rehearse
 from smp.course.lessons.source import Place
 from smp.draw.labels import counted
 from smp.ui.lessons.catalogue import Catalogue, current_catalogue, is_ours, title_of
 from smp.ui.lessons.challenge import show_challenge
 from smp.ui.lessons.contents import ask_seed, show_contents, show_list
-from smp.ui.lessons.desk import SUMMARY, TOP, current_desk
 from smp.ui.lessons.figures import show_figure
 from smp.ui.lessons.questions import show_question
+from smp.ui.lessons.state import SUMMARY, TOP, lessons_state
 from smp.ui.lessons.summary import show_summary
 from smp.ui.lessons.work import Worker
-from smp.ui.state import Visitor
-from smp.ui.text import bullets, plain
+from smp.ui.visitor.state import Visitor
+from smp.ui.widgets.text import bullets, plain
 
 _MOST_MISTAKES_LISTED = 30
 
@@ -31,24 +31,24 @@ _focus = st.components.v2.component(
 
 
 def show_lessons(visitor: Visitor, status: DeltaGenerator) -> None:
-    st.html(Path(__file__).with_name("lessons.css"))
-    catalogue, desk = current_catalogue(), current_desk()
+    st.html(Path(__file__).with_name("page.css"))
+    catalogue, state = current_catalogue(), lessons_state()
     # The seed must be read first, and the list's progress drawn last.
     seed_place, list_place = st.sidebar.container(), st.sidebar.container()
     with seed_place:
-        ask_seed(desk)
-    _focus(key="lesson-focus", data={"focus": desk.focus, "top": desk.focus[0] == TOP})
+        ask_seed(state)
+    _focus(key="lesson-focus", data={"focus": state.focus, "top": state.focus[0] == TOP})
     with st.container(key=TOP):
-        if (file := catalogue.files.get(desk.lesson or "")) is None:
-            show_contents(catalogue, desk)
+        if (file := catalogue.files.get(state.lesson or "")) is None:
+            show_contents(catalogue, state)
         else:
             _show_file(visitor, catalogue, file)
     with list_place:
-        show_list(catalogue, desk)
+        show_list(catalogue, state)
 
 
 def _show_file(visitor: Visitor, catalogue: Catalogue, file: LessonFile) -> None:
-    desk, lesson = current_desk(), file.lesson
+    state, lesson = lessons_state(), file.lesson
     st.title(plain(title_of(file)), anchor=False)
     with st.container():
         _show_mistakes(file.mistakes or _rehearsed(visitor, file))
@@ -59,7 +59,7 @@ def _show_file(visitor: Visitor, catalogue: Catalogue, file: LessonFile) -> None
             _show_step(visitor, file, step, number)
         return
     _show_steps(file, lesson)
-    number = desk.step(file)
+    number = state.step(file)
     # A place of its own for each step, so that nothing of the last one lingers while this computes.
     places = [st.empty() for _ in range(len(lesson.steps) + 1)]
     with places[number].container(key="step"):
@@ -69,7 +69,7 @@ def _show_file(visitor: Visitor, catalogue: Catalogue, file: LessonFile) -> None
             last = number + 1 == len(lesson.steps)
             label = "Finish" if last else plain(f"Next: {lesson.steps[number + 1].title}")
             onward = (file.name, SUMMARY if last else number + 1)
-            st.button(label, "onward", on_click=desk.go, args=onward, type="primary")
+            st.button(label, "onward", on_click=state.go, args=onward, type="primary")
 
 
 def _rehearsed(visitor: Visitor, file: LessonFile) -> Sequence[str]:
@@ -80,7 +80,7 @@ def _rehearsed(visitor: Visitor, file: LessonFile) -> Sequence[str]:
 
 
 def _rehearse(lesson: Lesson, calculator: Calculator) -> tuple[str, ...]:
-    return rehearse(lesson, calculator, every_value=False)
+    return check_by_computing(lesson, calculator, every_value=False)
 
 
 def _show_mistakes(mistakes: Sequence[str]) -> None:
@@ -90,8 +90,8 @@ def _show_mistakes(mistakes: Sequence[str]) -> None:
 
 
 def _show_steps(file: LessonFile, lesson: Lesson) -> None:
-    desk = current_desk()
-    answers, current = desk.answers(file), desk.step(file)
+    state = lessons_state()
+    answers, current = state.answers(file), state.step(file)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="steps"):
         for number, step in enumerate([*lesson.steps, None]):
             exercises = lesson.exercises if step is None else step.exercises
@@ -99,7 +99,7 @@ def _show_steps(file: LessonFile, lesson: Lesson) -> None:
             st.button(
                 f"{'Summary' if step is None else f'Step {number + 1}'}{' ✓' * done}",
                 f"step-{number}",
-                on_click=desk.go,
+                on_click=state.go,
                 args=(file.name, SUMMARY if step is None else number),
                 type="secondary" if number == current else "tertiary",
             )
@@ -107,11 +107,11 @@ def _show_steps(file: LessonFile, lesson: Lesson) -> None:
 
 def _show_step(visitor: Visitor, file: LessonFile, step: Step, position: int) -> bool:
     """Whether it was shown to its end. `position` counts the steps above it on the page."""
-    desk = current_desk()
+    state = lessons_state()
     if step.title:
         st.header(plain(step.title), anchor=False)
     for number, item in enumerate(step.items):
-        worker = Worker(visitor, (position, number), desk.seed)
+        worker = Worker(visitor, (position, number), state.seed)
         if isinstance(item, Figure):
             show_figure(worker, file, item)
         elif isinstance(item, Listing):
@@ -121,7 +121,7 @@ def _show_step(visitor: Visitor, file: LessonFile, step: Step, position: int) ->
                 show_question(worker, file, item)
             else:
                 show_challenge(worker, file, item)
-            if item.code not in desk.answers(file):
+            if item.code not in state.answers(file):
                 return False
         else:
             worker.show_prose(item)

@@ -15,13 +15,13 @@ from smp.course.lessons.marking import (
 from smp.course.lessons.prose import spell_number
 from smp.course.lessons.reader import LessonFile
 from smp.errors import InputError
-from smp.ui.lessons.desk import current_desk
+from smp.ui.lessons.state import lessons_state
 from smp.ui.lessons.work import Worker
-from smp.ui.text import plain
+from smp.ui.widgets.text import plain
 
 
 def show_question(worker: Worker, file: LessonFile, question: Question) -> None:
-    answer = current_desk().answers(file).get(question.code)
+    answer = lessons_state().answers(file).get(question.code)
     with st.container(border=True, key=f"question-{question.code}", gap="xsmall"):
         st.caption("**Predict**")
         worker.show_prose(question.ask)
@@ -33,12 +33,12 @@ def show_question(worker: Worker, file: LessonFile, question: Question) -> None:
 
 
 def _ask(file: LessonFile, question: Question) -> None:
-    desk = current_desk()
-    key = f"prediction-{question.code}-{desk.seed}-{desk.revision}"
+    state = lessons_state()
+    key = f"prediction-{question.code}-{state.seed}-{state.revision}"
 
     def answer(text: str) -> None:
-        desk.sheet(file.name).answers[question.code] = text
-        desk.look_at(f"verdict-{question.code}")
+        state.sheet(file.name).answers[question.code] = text
+        state.look_at(f"verdict-{question.code}")
 
     def check() -> None:
         given = st.session_state[key]

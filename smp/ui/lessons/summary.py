@@ -9,19 +9,19 @@ from smp.course.lessons.reader import LessonFile
 from smp.course.lessons.source import Place
 from smp.course.worksheet import Worksheet
 from smp.ui.lessons.catalogue import Catalogue, current_catalogue, title_of
-from smp.ui.lessons.desk import current_desk
+from smp.ui.lessons.state import lessons_state
 from smp.ui.lessons.work import Worker
-from smp.ui.state import Visitor
-from smp.ui.text import plain
+from smp.ui.visitor.state import Visitor
+from smp.ui.widgets.text import plain
 
 
 def current_worksheet(visitor: Visitor) -> Worksheet | None:
     """The answers so far in the lesson that is open; None if none with exercises is."""
-    desk = current_desk()
-    file = current_catalogue().files.get(desk.lesson or "")
+    state = lessons_state()
+    file = current_catalogue().files.get(state.lesson or "")
     if file is None or file.lesson is None or not file.lesson.exercises:
         return None
-    worker, answers = Worker(visitor, "summary", desk.seed), tuple(desk.answers(file).items())
+    worker, answers = Worker(visitor, "summary", state.seed), tuple(state.answers(file).items())
     return worker.compute(Place(file.file, 1), _worksheet, file.lesson, answers)
 
 
@@ -35,8 +35,8 @@ def _worksheet(
 
 def show_summary(visitor: Visitor, catalogue: Catalogue, file: LessonFile) -> None:
     assert file.lesson is not None
-    desk = current_desk()
-    answers = desk.answers(file)
+    state = lessons_state()
+    answers = state.answers(file)
     left = [
         (number, step)
         for number, step in enumerate(file.lesson.steps)
@@ -47,7 +47,7 @@ def show_summary(visitor: Visitor, catalogue: Catalogue, file: LessonFile) -> No
         st.write("These steps still have something for you to answer:")
     for number, step in left:
         label = plain(f"Step {number + 1}: {step.title}" if step.title else f"Step {number + 1}")
-        st.button(label, on_click=desk.go, args=(file.name, number))
+        st.button(label, on_click=state.go, args=(file.name, number))
     if (worksheet := current_worksheet(visitor)) and worksheet.answers:
         right = sum(answer.right for answer in worksheet.answers)
         if not left:
@@ -66,12 +66,12 @@ def show_summary(visitor: Visitor, catalogue: Catalogue, file: LessonFile) -> No
             label = plain(f"Next lesson: {title_of(following)}")
             st.button(
                 label,
-                on_click=desk.go,
+                on_click=state.go,
                 args=(following.name,),
                 type="secondary" if left else "primary",
                 wrap=True,
             )
-        st.button("All lessons", "summary-all", on_click=desk.go, args=(None,))
-        with st.popover("Start again", type="tertiary", key=f"again-{desk.revision}"):
+        st.button("All lessons", "summary-all", on_click=state.go, args=(None,))
+        with st.popover("Start again", type="tertiary", key=f"again-{state.revision}"):
             st.write("This forgets your answers in this lesson.")
-            st.button("Forget them", on_click=desk.start_again, args=(file.name,))
+            st.button("Forget them", on_click=state.start_again, args=(file.name,))

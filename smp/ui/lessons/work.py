@@ -14,9 +14,9 @@ from smp.course.lessons.quantities import measurer
 from smp.course.lessons.source import Place
 from smp.course.lessons.studies import Studies
 from smp.errors import InputError, SMPError
-from smp.ui.limits import TIME_LIMIT_SECONDS
-from smp.ui.runs import awaited
-from smp.ui.state import Visitor
+from smp.ui.computing.runs import awaited
+from smp.ui.server.limits import TIME_LIMIT_SECONDS
+from smp.ui.visitor.state import Visitor
 
 _Value = TypeVar("_Value")
 

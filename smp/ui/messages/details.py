@@ -11,16 +11,16 @@ from smp.draw.labels import counted, format_setting, format_value
 from smp.inference.trace import Frame, Trace
 from smp.representations import Function, table_size
 from smp.representations.bins import explain_quantisation
-from smp.ui.choices import Marginals
-from smp.ui.headings import panel_heading
 from smp.ui.messages.number_table import show_numbers, take_link
 from smp.ui.messages.plot import show_plot
 from smp.ui.messages.provenance import explain, log_value_at, number, spell
-from smp.ui.messages.session import Session
 from smp.ui.messages.stages import Shown
+from smp.ui.messages.state import MessagesState
 from smp.ui.messages.walk import THE_END, Entry, Walk
-from smp.ui.state import Visitor
-from smp.ui.text import plain
+from smp.ui.visitor.choices import Marginals
+from smp.ui.visitor.state import Visitor
+from smp.ui.widgets.headings import panel_heading
+from smp.ui.widgets.text import plain
 
 _WORKING_KEY = "working"
 _MOST_ENTRIES_LISTED = 64
@@ -91,14 +91,14 @@ def show_bins(trace: Trace, frame: Frame) -> None:
     show_plot(figure, "bins", alt, _PLOT_HEIGHT, describe_bins(quantisation))
 
 
-def show_convergence(session: Session, exact: Marginals | None) -> None:
-    trace, walk = session.trace, session.walk
+def show_convergence(state: MessagesState, exact: Marginals | None) -> None:
+    trace, walk = state.trace, state.walk
     panel_heading("Residual and error", "convergence")
     residuals = [step.residual for step in trace.steps]
     if not residuals:
         st.caption("How far each message moves will show here, with the marginals' error.")
         return
-    errors = None if exact is None else session.errors(exact)
+    errors = None if exact is None else state.errors(exact)
     alt = "Each message's residual, and the error of the marginals, against the step"
     sentences = ["The residual is how far a message moved, in total variation; 0 shows as 1e-16."]
     if (stride := steps_a_point(len(residuals))) > 1:

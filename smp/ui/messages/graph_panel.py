@@ -4,48 +4,48 @@ import streamlit as st
 
 from smp.draw.cluster_graph import cluster_id, cluster_with_id, direction_with_id
 from smp.inference.trace import Frame
-from smp.ui.headings import panel_heading
 from smp.ui.messages.colouring import COLOURINGS
-from smp.ui.messages.session import Session
-from smp.ui.selection import follow_message, select
-from smp.ui.state import Selection, Visitor
-from smp.ui.viewer import show_drawing, take_pick
+from smp.ui.messages.state import MessagesState
+from smp.ui.visitor.selection import follow_message, select
+from smp.ui.visitor.state import Selection, Visitor
+from smp.ui.widgets.headings import panel_heading
+from smp.ui.widgets.viewer import show_drawing, take_pick
 
 _KEY = "message-graph"
 _CHOSEN_KEY = "message-chosen"
 _HEIGHT = 200
 
 
-def take_graph_pick(visitor: Visitor, session: Session) -> None:
-    walk, pick = session.walk, take_pick(_KEY) or ""
+def take_graph_pick(visitor: Visitor, state: MessagesState) -> None:
+    walk, pick = state.walk, take_pick(_KEY) or ""
     if (cluster := cluster_with_id(pick)) is not None:
-        select(visitor, session.trace, cluster)
+        select(visitor, state.trace, cluster)
         walk.pause()
         walk.inspecting, walk.entry = True, None
     elif direction := direction_with_id(pick) or st.session_state.pop(_CHOSEN_KEY, None):
         with visitor.jobs.turn() as progress:
-            walk.send(session.trace, direction[0], direction[1], progress)
+            walk.send(state.trace, direction[0], direction[1], progress)
 
 
-def show_sender(session: Session, cluster: int) -> None:
+def show_sender(state: MessagesState, cluster: int) -> None:
     """What a click on an edge does, for those who have no pointer."""
 
     def choose() -> None:
         st.session_state[_CHOSEN_KEY] = cluster, st.session_state["send"]
 
-    if neighbours := list(session.trace.graph.neighbours[cluster]):
+    if neighbours := list(state.trace.graph.neighbours[cluster]):
         spell = "Cluster {}".format
         st.menu_button("Send now to", neighbours, format_func=spell, key="send", on_click=choose)
 
 
-def current_selection(visitor: Visitor, session: Session, frame: Frame) -> Selection:
-    if frame.step is None or session.walk.inspecting:
-        return select(visitor, session.trace)
-    return follow_message(visitor, session.trace, frame.step.sender, frame.step.receiver)
+def current_selection(visitor: Visitor, state: MessagesState, frame: Frame) -> Selection:
+    if frame.step is None or state.walk.inspecting:
+        return select(visitor, state.trace)
+    return follow_message(visitor, state.trace, frame.step.sender, frame.step.receiver)
 
 
-def show_graph(session: Session, frame: Frame, selection: Selection) -> None:
-    trace, walk, step = session.trace, session.walk, frame.step
+def show_graph(state: MessagesState, frame: Frame, selection: Selection) -> None:
+    trace, walk, step = state.trace, state.walk, frame.step
     with panel_heading("Cluster graph", "graph"):
         st.session_state["colouring"] = walk.colouring
         st.segmented_control(
@@ -56,9 +56,9 @@ def show_graph(session: Session, frame: Frame, selection: Selection) -> None:
             key="colouring",
             on_change=lambda: setattr(walk, "colouring", st.session_state["colouring"]),
         )
-    shading = session.colours.shading(walk.colouring, frame, selection.shown)
+    shading = state.colours.shading(walk.colouring, frame, selection.shown)
     show_drawing(
-        session.graph_drawing(selection.shown),
+        state.graph_drawing(selection.shown),
         _KEY,
         "The cluster graph. The arrow keys move from cluster to cluster.",
         _HEIGHT,

@@ -6,7 +6,7 @@ from pathlib import Path
 import streamlit as st
 
 from smp.ui.messages.provenance import Cell, Link
-from smp.ui.viewer import take_pick
+from smp.ui.widgets.viewer import take_pick
 
 _table = st.components.v2.component(
     "smp_numbers",

@@ -12,13 +12,13 @@ from smp.draw.labels import counted, format_value, list_names
 from smp.inference.trace import Frame, Trace
 from smp.notation import format_count
 from smp.representations import Add, Function, table_size
-from smp.ui import function_view
-from smp.ui.diagrams.tables import MOST_ROWS, log_sparse_size, show_tables
-from smp.ui.headings import panel_heading
 from smp.ui.messages.number_table import show_numbers
 from smp.ui.messages.provenance import Cell
 from smp.ui.messages.walk import PROJECTION, Entry, Stage, Walk
-from smp.ui.text import plain
+from smp.ui.panels import functions as function_panel
+from smp.ui.panels.tables import MOST_ROWS, log_sparse_size, show_tables
+from smp.ui.widgets.headings import panel_heading
+from smp.ui.widgets.text import plain
 
 _HEIGHT = 218
 _TABLE_HEIGHT = 132
@@ -89,13 +89,13 @@ def show_cluster_heading(trace: Trace, cluster: int, shown: list[Shown]) -> Delt
 
 def _arcs(trace: Trace, shown: list[Shown]) -> str:
     scopes = (variable for one in shown for variable in one.function.scope)
-    return function_view.describe_arcs(trace.model.variables, scopes)
+    return function_panel.describe_arcs(trace.model.variables, scopes)
 
 
 def ask_hide_zero(shown: list[Shown]) -> bool:
     """One choice for all the stages."""
-    any_zero = any(function_view.has_zero(_diagram(one)) for one in shown)
-    return function_view.ask_hide_zero("stages", disabled=not any_zero)
+    any_zero = any(function_panel.has_zero(_diagram(one)) for one in shown)
+    return function_panel.ask_hide_zero("stages", disabled=not any_zero)
 
 
 def current_entry(walk: Walk, shown: list[Shown]) -> Entry:
@@ -103,7 +103,7 @@ def current_entry(walk: Walk, shown: list[Shown]) -> Entry:
 
     Its path is lit in every stage in which it has one.
     """
-    views = [function_view.view_of(_diagram(one), f"stage-{one.stage}") for one in shown]
+    views = [function_panel.view_of(_diagram(one), f"stage-{one.stage}") for one in shown]
     for one, view in zip(shown, views, strict=True):
         lit_before = st.session_state.get(f"stage-{one.stage}-lit")
         if view.assignment is not None and view.assignment is not lit_before:
@@ -121,18 +121,18 @@ def current_entry(walk: Walk, shown: list[Shown]) -> Entry:
 
 def show_stages(trace: Trace, shown: list[Shown], hide_zero: bool) -> None:
     variables = trace.model.variables
-    views = [function_view.view_of(_diagram(one), f"stage-{one.stage}") for one in shown]
+    views = [function_panel.view_of(_diagram(one), f"stage-{one.stage}") for one in shown]
     with st.container(horizontal=True, gap="xsmall", key="stage-row"):
         for one, view in zip(shown, views, strict=True):
             diagram, key = _diagram(one), f"stage-{one.stage}"
             folding = view.fold(diagram)
-            sizes = function_view.describe_sizes(diagram, emphasis="")
-            caption = f"{sizes} {function_view.describe_folding(variables, view, folding)}"
-            function_view.show_folded(
+            sizes = function_panel.describe_sizes(diagram, emphasis="")
+            caption = f"{sizes} {function_panel.describe_folding(variables, view, folding)}"
+            function_panel.show_folded(
                 diagram, variables, view, folding, key, one.title, _HEIGHT, hide_zero, caption
             )
     for one, view in zip(shown, views, strict=True):
-        function_view.show_way_up(view, f"stage-{one.stage}", f"Back up in “{one.title}”")
+        function_panel.show_way_up(view, f"stage-{one.stage}", f"Back up in “{one.title}”")
 
 
 def show_stage_tables(trace: Trace, shown: list[Shown]) -> None:

@@ -14,15 +14,15 @@ from smp.course.notebook.wording import describe_setup, origin_of
 from smp.draw.labels import counted, shorten
 from smp.draw.static.svg import markup
 from smp.errors import SMPError
-from smp.ui.notebook.desk import Desk, count_entries, current_desk
-from smp.ui.notebook.pinning import finish_pin
+from smp.ui.computing.runs import SWEEP_SLOT
 from smp.ui.notebook.reopening import reopen, unpacking
 from smp.ui.notebook.sidebar import save_what_was_asked, show_sidebar
+from smp.ui.notebook.state import NotebookState, count_entries, notebook_state
 from smp.ui.notebook.storage import keep_in_browser, show_storage_failure
 from smp.ui.notebook.uploads import keep_upload
-from smp.ui.runs import SWEEP_SLOT
-from smp.ui.state import Visitor
-from smp.ui.text import plain
+from smp.ui.pins.button import finish_pin
+from smp.ui.visitor.state import Visitor
+from smp.ui.widgets.text import plain
 
 # The figures of older entries start closed, or a long notebook would be slow to open.
 _OPEN_AT_FIRST = 6
@@ -39,83 +39,83 @@ _findings = st.components.v2.component(
 def show_notebook(visitor: Visitor, status: DeltaGenerator) -> None:
     st.html(Path(__file__).with_name("page.css"))
     visitor.jobs.stop_unless(SWEEP_SLOT, None)
-    desk = current_desk()
-    shelf = desk.shelf
+    state = notebook_state()
+    store = state.store
     with status.container():
         if (refusal := finish_pin(visitor)) is not None:
-            desk.refusal = "Nothing was pinned, and your note is kept under Pin", refusal
-        _do_what_waits(visitor, desk)
+            state.refusal = "Nothing was pinned, and your note is kept under Pin", refusal
+        _do_what_waits(visitor, state)
     with st.sidebar:
-        show_sidebar(desk)
-    entries = shelf.notebook.entries
+        show_sidebar(state)
+    entries = store.notebook.entries
     with st.container(horizontal=True, vertical_alignment="center", key="notebook-heading"):
         st.title("Notebook", anchor=False, width="content")
-        st.caption(_describe_storage(desk))
+        st.caption(_describe_storage(state))
     with st.container(gap="xsmall", key="notebook-notices"):
-        _show_notices(desk)
+        _show_notices(state)
     with st.container(key="notebook-comparison"):
-        _show_comparison(desk)
+        _show_comparison(state)
     with st.container(key="notebook-entries"):
         for number, entry in enumerate(entries, 1):
-            _show_entry(desk, number, entry)
-    desk.drawn = {entry.id: desk.drawn[entry.id] for entry in entries if entry.id in desk.drawn}
+            _show_entry(state, number, entry)
+    state.drawn = {entry.id: state.drawn[entry.id] for entry in entries if entry.id in state.drawn}
     with st.container(key="notebook-unseen"):
         keep_in_browser("page", hello=True, poll=keep_upload(visitor))
-        desk.typing.watch(shelf.stored, desk.focus)
-        save_what_was_asked(visitor, desk)
+        state.typing.watch(store.stored, state.focus)
+        save_what_was_asked(visitor, state)
 
 
-def _do_what_waits(visitor: Visitor, desk: Desk) -> None:
-    """Each request stays on the desk until it is done, since a redraw may interrupt it."""
-    title = "That entry could not be reopened" if desk.reopening else "That file was not loaded"
+def _do_what_waits(visitor: Visitor, state: NotebookState) -> None:
+    """Each request stays on the state until it is done, since a redraw may interrupt it."""
+    title = "That entry could not be reopened" if state.reopening else "That file was not loaded"
     try:
-        if desk.reopening is not None:
-            unpacked = desk.reopening.outcome(visitor)
-            desk.reopening = None
+        if state.reopening is not None:
+            unpacked = state.reopening.outcome(visitor)
+            state.reopening = None
             reopen(visitor, unpacked)
-        if desk.reading is not None:
-            name, read = desk.reading
-            desk.offered = name, read.outcome(visitor)
-            desk.reading = desk.refusal = desk.notice = None
+        if state.reading is not None:
+            name, read = state.reading
+            state.offered = name, read.outcome(visitor)
+            state.reading = state.refusal = state.notice = None
             # Even a name alone is asked about, or it would end up on someone else's work.
-            if desk.shelf.notebook == Notebook():
-                desk.add_offered()
+            if state.store.notebook == Notebook():
+                state.add_offered()
     except SMPError as error:
-        desk.reopening, desk.reading, desk.refusal = None, None, (title, str(error))
+        state.reopening, state.reading, state.refusal = None, None, (title, str(error))
 
 
-def _describe_storage(desk: Desk) -> str:
-    shelf = desk.shelf
-    if not shelf.answered:
+def _describe_storage(state: NotebookState) -> str:
+    store = state.store
+    if not store.answered:
         return "Looking in this browser…"
-    count = count_entries(len(shelf.notebook.entries))
-    if not shelf.notebook.entries:
+    count = count_entries(len(store.notebook.entries))
+    if not store.notebook.entries:
         return "What you pin is stored in this browser only."
-    if shelf.failure is not None:
+    if store.failure is not None:
         return f"{count}."
-    if not shelf.stored:
+    if not store.stored:
         return f"{count}. Storing…"
     return f"{count}, stored in this browser only. Save the notebook to keep a copy."
 
 
-def _show_notices(desk: Desk) -> None:
-    shelf = desk.shelf
-    show_storage_failure(shelf)
-    if shelf.unread:
-        title = f"{counted(len(shelf.unread), 'record')} in this browser could not be used"
-        reason = shorten(next(iter(shelf.unread.values())), 300)
+def _show_notices(state: NotebookState) -> None:
+    store = state.store
+    show_storage_failure(store)
+    if store.unread:
+        title = f"{counted(len(store.unread), 'record')} in this browser could not be used"
+        reason = shorten(next(iter(store.unread.values())), 300)
         st.warning(plain(f"Nothing was erased. {reason}"), title=title)
-    if desk.refusal is not None:
-        st.error(plain(desk.refusal[1]), title=desk.refusal[0], icon=":material/error:")
-    if desk.notice is not None:
-        st.success(plain(desk.notice), icon=":material/check:")
-    if desk.offered is not None:
-        _ask_how_to_load(desk, *desk.offered)
-    if desk.removals:
+    if state.refusal is not None:
+        st.error(plain(state.refusal[1]), title=state.refusal[0], icon=":material/error:")
+    if state.notice is not None:
+        st.success(plain(state.notice), icon=":material/check:")
+    if state.offered is not None:
+        _ask_how_to_load(state, *state.offered)
+    if state.removals:
         with st.container(horizontal=True, vertical_alignment="center", key="notebook-undo"):
-            st.markdown(plain(desk.removals[-1].what), width="content")
-            st.button("Undo", key="undo", icon=":material/undo:", on_click=desk.undo)
-    if shelf.answered and not shelf.notebook.entries:
+            st.markdown(plain(state.removals[-1].what), width="content")
+            st.button("Undo", key="undo", icon=":material/undo:", on_click=state.undo)
+    if store.answered and not store.notebook.entries:
         st.info(
             "Press **Pin**, at the top of any other page, to keep its run, diagram or curve here "
             "with a note. Or load a saved notebook from the sidebar.",
@@ -124,14 +124,14 @@ def _show_notices(desk: Desk) -> None:
         )
 
 
-def _ask_how_to_load(desk: Desk, name: str, offered: Notebook) -> None:
-    own = _describe(desk.shelf.notebook)
+def _ask_how_to_load(state: NotebookState, name: str, offered: Notebook) -> None:
+    own = _describe(state.store.notebook)
     with st.container(border=True, gap="xsmall", key="notebook-offer"):
         st.markdown(plain(f"{name} has {_describe(offered)}, and you have {own}."))
         with st.container(horizontal=True, gap="xsmall"):
-            st.button("Add to mine", type="primary", on_click=desk.add_offered)
-            st.button("Replace mine", on_click=desk.replace_by_offered)
-            st.button("Cancel", on_click=setattr, args=(desk, "offered", None))
+            st.button("Add to mine", type="primary", on_click=state.add_offered)
+            st.button("Replace mine", on_click=state.replace_by_offered)
+            st.button("Cancel", on_click=setattr, args=(state, "offered", None))
 
 
 def _describe(notebook: Notebook) -> str:
@@ -139,30 +139,30 @@ def _describe(notebook: Notebook) -> str:
     return count_entries(len(notebook.entries)) + by
 
 
-def _show_comparison(desk: Desk) -> None:
-    entries = desk.shelf.notebook.entries
+def _show_comparison(state: NotebookState) -> None:
+    entries = state.store.notebook.entries
     if len(entries) < 2:
         return
     labels = {entry.id: f"{n}. {shorten(entry.title, 70)}" for n, entry in enumerate(entries, 1)}
     # The browser knows a choice by its label, so new labels need a new widget.
     key = f"compared-{hash(tuple(labels.values()))}"
-    desk.compared = st.multiselect(
+    state.compared = st.multiselect(
         "Compare",
         list(labels),
-        [one for one in desk.compared if one in labels],
+        [one for one in state.compared if one in labels],
         format_func=labels.__getitem__,
         placeholder="Choose two or more entries",
         max_selections=MOST_COMPARED,
         key=key,
     )
-    chosen = {n: entry for n, entry in enumerate(entries, 1) if entry.id in desk.compared}
+    chosen = {n: entry for n, entry in enumerate(entries, 1) if entry.id in state.compared}
     if len(chosen) > 1:
         with st.container(border=True):
             _findings(key="comparison", data={"markup": markup(comparison_markup(chosen), "html")})
 
 
-def _show_entry(desk: Desk, number: int, entry: Entry) -> None:
-    key, count = entry.id, len(desk.shelf.notebook.entries)
+def _show_entry(state: NotebookState, number: int, entry: Entry) -> None:
+    key, count = entry.id, len(state.store.notebook.entries)
 
     def edit(name: str, most: int, notebook: Notebook, text: str) -> Notebook:
         return notebook.edited(key, **{name: text[:most]})
@@ -174,12 +174,12 @@ def _show_entry(desk: Desk, number: int, entry: Entry) -> None:
                 f"Title of entry {number}",
                 max_chars=LONGEST_TITLE,
                 label_visibility="collapsed",
-                **desk.text_field(
+                **state.text_field(
                     f"title-{key}", entry.title, partial(edit, "title", LONGEST_TITLE)
                 ),
             )
             with st.container(horizontal=True, gap="xsmall", width="content"):
-                _show_buttons(desk, entry, first=number == 1, last=number == count)
+                _show_buttons(state, entry, first=number == 1, last=number == count)
         st.caption(plain(f"{origin_of(entry)} {describe_setup(entry)}"))
         st.text_area(
             f"Note on entry {number}",
@@ -187,27 +187,27 @@ def _show_entry(desk: Desk, number: int, entry: Entry) -> None:
             height="content",
             max_chars=LONGEST_NOTE,
             label_visibility="collapsed",
-            **desk.text_field(f"note-{key}", entry.note, partial(edit, "note", LONGEST_NOTE)),
+            **state.text_field(f"note-{key}", entry.note, partial(edit, "note", LONGEST_NOTE)),
         )
-        expanded = desk.opened.setdefault(key, number > count - _OPEN_AT_FIRST)
+        expanded = state.opened.setdefault(key, number > count - _OPEN_AT_FIRST)
         figures = st.expander(
             "Figures and numbers", expanded, key=f"figures-{key}", type="compact", on_change="rerun"
         )
         if figures.open:
-            if desk.drawn.get(key, (None,))[0] is not entry.findings:
-                desk.drawn[key] = entry.findings, markup(findings_markup(entry.findings), "html")
+            if state.drawn.get(key, (None,))[0] is not entry.findings:
+                state.drawn[key] = entry.findings, markup(findings_markup(entry.findings), "html")
             with figures:
-                _findings(key=f"findings-{key}", data={"markup": desk.drawn[key][1]})
+                _findings(key=f"findings-{key}", data={"markup": state.drawn[key][1]})
 
 
-def _show_buttons(desk: Desk, entry: Entry, first: bool, last: bool) -> None:
+def _show_buttons(state: NotebookState, entry: Entry, first: bool, last: bool) -> None:
     def ask_to_reopen() -> None:
-        desk.reopening = unpacking(entry, desk.shelf.notebook.files)
+        state.reopening = unpacking(entry, state.store.notebook.files)
 
     for label, act, disabled in (
         ("Reopen", ask_to_reopen, False),
-        ("Up", partial(desk.move, entry.id, -1), first),
-        ("Down", partial(desk.move, entry.id, 1), last),
-        ("Delete", partial(desk.delete, entry.id), False),
+        ("Up", partial(state.move, entry.id, -1), first),
+        ("Down", partial(state.move, entry.id, 1), last),
+        ("Delete", partial(state.delete, entry.id), False),
     ):
         st.button(label, key=f"{label.lower()}-{entry.id}", on_click=act, disabled=disabled)

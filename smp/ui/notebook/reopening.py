@@ -16,11 +16,11 @@ from smp.inference.diagram import add_from_nodes
 from smp.model import Model
 from smp.representations.add.named import NamedAdd
 from smp.representations.add.syntax import declarations
-from smp.ui.choices import Marginals
-from smp.ui.diagrams.bench import current_bench
-from smp.ui.scenes import open_scene
-from smp.ui.state import Visitor
-from smp.ui.waiting import Task, read
+from smp.ui.computing.waiting import Task, read
+from smp.ui.diagrams.state import diagrams_state
+from smp.ui.visitor.choices import Marginals
+from smp.ui.visitor.scenes import open_scene
+from smp.ui.visitor.state import Visitor
 
 _KEY = "reopening"
 
@@ -76,7 +76,7 @@ def finish_reopening(visitor: Visitor) -> None:
     if visitor.openings == openings or visitor.choice.source != unpacked.scene.model:
         return
     for name, function in unpacked.functions.items():
-        slot = current_bench().slots[name]
+        slot = diagrams_state().slots[name]
         slot.function, slot.source = function, ""
     if unpacked.reference is not None:
         with suppress(SMPError):

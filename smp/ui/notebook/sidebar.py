@@ -15,10 +15,10 @@ from smp.course.notebook.report import format_report
 from smp.course.notebook.wording import UNTITLED
 from smp.errors import SMPError
 from smp.formats import File
-from smp.ui.notebook.desk import Desk, Download
-from smp.ui.state import Visitor
-from smp.ui.uploads import release
-from smp.ui.waiting import Task, may_be_large
+from smp.ui.computing.waiting import Task, may_be_large
+from smp.ui.notebook.state import Download, NotebookState
+from smp.ui.visitor.state import Visitor
+from smp.ui.widgets.streamlit_private import release
 
 _SAVER_KEY = "notebook-saver"
 
@@ -27,68 +27,70 @@ _saver = st.components.v2.component(
 )
 
 
-def show_sidebar(desk: Desk) -> None:
-    notebook = desk.shelf.notebook
+def show_sidebar(state: NotebookState) -> None:
+    notebook = state.store.notebook
     st.header("Structured Message Passing", anchor=False)
     with st.container(gap="xsmall"):
         for name, hint in (("title", UNTITLED), ("author", "Your name")):
-            field = desk.text_field(name, getattr(notebook, name), partial(_with_cover, name))
+            field = state.text_field(name, getattr(notebook, name), partial(_with_cover, name))
             st.text_input(name.capitalize(), placeholder=hint, max_chars=LONGEST_TITLE, **field)
     with st.container(gap="xsmall"):
         st.markdown("**Hand in**")
-        _download(desk, "Export report", ".html", format_report)
-        _download(desk, "Export for Jupyter", ".ipynb", format_jupyter)
+        _download(state, "Export report", ".html", format_report)
+        _download(state, "Export for Jupyter", ".ipynb", format_jupyter)
         st.caption("The report opens offline. In Jupyter, the numbers are computed again.")
     with st.container(gap="xsmall", key="notebook-file"):
         st.markdown("**Keep**")
-        _download(desk, "Save notebook", ".smp-notebook.json", format_notebook)
-        key = f"notebook-file-{desk.uploads}"
-        st.file_uploader("Load a saved notebook", key=key, on_change=_take_file, args=(desk, key))
+        _download(state, "Save notebook", ".smp-notebook.json", format_notebook)
+        key = f"notebook-file-{state.uploads}"
+        st.file_uploader("Load a saved notebook", key=key, on_change=_take_file, args=(state, key))
 
 
 def _with_cover(name: str, notebook: Notebook, text: str) -> Notebook:
     return replace(notebook, **{name: text[:LONGEST_TITLE]})  # type: ignore[arg-type]
 
 
-def save_what_was_asked(visitor: Visitor, desk: Desk) -> None:
+def save_what_was_asked(visitor: Visitor, state: NotebookState) -> None:
     """Streamlit's own button could miss a note that the same click ends, or lose the click."""
-    if (download := desk.download) is None:
+    if (download := state.download) is None:
         return
     if download.text is None:
         try:
             download.text = download.writing.outcome(visitor)
         except SMPError as error:
-            desk.download, desk.refusal = None, ("The file could not be written", str(error))
+            state.download, state.refusal = None, ("The file could not be written", str(error))
             st.rerun()
 
     def let_go() -> None:
         saved = st.session_state.get(_SAVER_KEY, {}).get("saved")
-        if desk.download is not None and saved == desk.download.turn:
-            desk.download = None
+        if state.download is not None and saved == state.download.turn:
+            state.download = None
 
     data = {"turn": download.turn, "name": download.name, "text": download.text}
     _saver(key=_SAVER_KEY, data=data, on_saved_change=let_go)
 
 
-def _download(desk: Desk, label: str, suffix: str, write: Callable[[Notebook], str]) -> None:
-    shelf, notebook = desk.shelf, desk.shelf.notebook
+def _download(
+    state: NotebookState, label: str, suffix: str, write: Callable[[Notebook], str]
+) -> None:
+    store, notebook = state.store, state.store.notebook
     # A file written before the browser has sent its models would lack them.
-    arriving = any(key not in notebook.files and shelf.awaits(key) for key in notebook.file_keys)
+    arriving = any(key not in notebook.files and store.awaits(key) for key in notebook.file_keys)
     off = arriving or not notebook.entries
 
     def ask() -> None:
-        notebook = shelf.notebook
+        notebook = store.notebook
         words = re.findall(r"[^\W_]+", f"{notebook.title or UNTITLED} {notebook.author}".lower())
         name = f"{'-'.join(words)[:60] or 'notebook'}{suffix}"
-        desk.download = Download(name, Task("Writing the file", lambda: write(shelf.notebook)))
+        state.download = Download(name, Task("Writing the file", lambda: write(store.notebook)))
 
     st.button(label, icon=":material/download:", on_click=ask, disabled=off, width="stretch")
 
 
-def _take_file(desk: Desk, key: str) -> None:
+def _take_file(state: NotebookState, key: str) -> None:
     if (file := st.session_state.get(key)) is not None:
-        desk.uploads += 1  # empties the widget, so that another file can follow
+        state.uploads += 1  # empties the widget, so that another file can follow
         upload = File(file.getvalue(), file.name)
         release([file])
         task = Task("Reading the file", partial(parse_notebook, *upload), may_be_large([upload]))
-        desk.reading = file.name, task
+        state.reading = file.name, task

@@ -1,4 +1,4 @@
-// The notebook's records in IndexedDB. smp/course/notebook/shelf.py is the other end.
+// The notebook's records in IndexedDB. smp/course/notebook/store.py is the other end.
 // The server says what it has and what to write, and this reports wherever the two differ. So a
 // lost report, a new session and a change in another tab are all mended in the same way.
 

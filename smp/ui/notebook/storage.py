@@ -1,11 +1,11 @@
-"""The visitor's shelf, and the unseen component that keeps it in their browser."""
+"""The visitor's store, and the unseen component that keeps it in their browser."""
 
 from pathlib import Path
 
 import streamlit as st
 
-from smp.course.notebook.shelf import Shelf
-from smp.ui.text import plain
+from smp.course.notebook.store import NotebookStore
+from smp.ui.widgets.text import plain
 
 _store = st.components.v2.component(
     "smp_notebook_store",
@@ -13,10 +13,10 @@ _store = st.components.v2.component(
 )
 
 
-def current_shelf() -> Shelf:
-    if "shelf" not in st.session_state:
-        st.session_state["shelf"] = Shelf()
-    return st.session_state["shelf"]
+def current_store() -> NotebookStore:
+    if "notebook-store" not in st.session_state:
+        st.session_state["notebook-store"] = NotebookStore()
+    return st.session_state["notebook-store"]
 
 
 def keep_in_browser(place: str, hello: bool = False, poll: bool = False) -> None:
@@ -24,19 +24,19 @@ def keep_in_browser(place: str, hello: bool = False, poll: bool = False) -> None
 
     It reports only what is new, unless `hello` asks for a first answer or `poll` for one soon.
     """
-    shelf, key = current_shelf(), f"notebook-store-{place}"
+    store, key = current_store(), f"notebook-store-{place}"
     _store(
         key=key,
-        data=shelf.request() | {"hello": hello and not shelf.answered, "poll": poll},
+        data=store.request() | {"hello": hello and not store.answered, "poll": poll},
         # A report can arrive after its component has left the page. It is then made again.
-        on_report_change=lambda: shelf.receive(st.session_state.get(key, {}).get("report")),
+        on_report_change=lambda: store.receive(st.session_state.get(key, {}).get("report")),
     )
 
 
-def show_storage_failure(shelf: Shelf) -> None:
-    if shelf.failure is not None:
-        cause = f"It may be full, or set to block sites' data ({shelf.failure})."
-        if shelf.failure == "VersionError":
+def show_storage_failure(store: NotebookStore) -> None:
+    if store.failure is not None:
+        cause = f"It may be full, or set to block sites' data ({store.failure})."
+        if store.failure == "VersionError":
             cause = "It holds a notebook from a newer SMP, which is left as it is."
         st.warning(
             plain(

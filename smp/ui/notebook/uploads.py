@@ -13,14 +13,14 @@ from smp.course.notebook.packing import (
     pack_model,
     unpack_upload,
 )
-from smp.course.notebook.shelf import KeptUpload, Shelf
+from smp.course.notebook.store import KeptUpload, NotebookStore
 from smp.course.scene import Upload
 from smp.errors import SMPError
 from smp.model import Model
-from smp.ui.choices import Marginals, ModelChoice
-from smp.ui.notebook.storage import current_shelf, keep_in_browser
-from smp.ui.state import Visitor
-from smp.ui.waiting import made
+from smp.ui.computing.waiting import made
+from smp.ui.notebook.storage import current_store, keep_in_browser
+from smp.ui.visitor.choices import Marginals, ModelChoice
+from smp.ui.visitor.state import Visitor
 
 _KEPT_KEY = "kept-choice"
 _MOMENT_SECONDS = 0.05
@@ -32,14 +32,14 @@ def stored_model(visitor: Visitor, digest: str) -> tuple[Model, Marginals | None
     None also while the browser has yet to answer: the page then runs again when it does. Call it
     once in a run at most, and not from a callback.
     """
-    shelf = current_shelf()
+    store = current_store()
     copies = [
-        (k, shelf.file(k.model_file), shelf.file(k.exact_file)) for k in _copies(shelf, digest)
+        (k, store.file(k.model_file), store.file(k.exact_file)) for k in _copies(store, digest)
     ]
     # Before the unpacking, so that the browser learns that its files have come.
     keep_in_browser("lookup")
     for kept, packed, exact in copies:
-        if any(key and shelf.awaits(key) for key in (kept.model_file, kept.exact_file)):
+        if any(key and store.awaits(key) for key in (kept.model_file, kept.exact_file)):
             break
         if packed is not None:
             upload = Upload("the model", digest)
@@ -51,26 +51,26 @@ def stored_model(visitor: Visitor, digest: str) -> tuple[Model, Marginals | None
 
 def keep_upload(visitor: Visitor) -> bool:
     """Keep the visitor's model if it is an upload. True while it is still being packed."""
-    choice, shelf = visitor.choice, current_shelf()
+    choice, store = visitor.choice, current_store()
     if not isinstance(upload := choice.source, Upload) or st.session_state.get(_KEPT_KEY) is choice:
         return False
-    known = next((kept for kept in shelf.uploads if kept.digest == upload.digest), None)
-    packed = packed_model(shelf, choice)
+    known = next((kept for kept in store.uploads if kept.digest == upload.digest), None)
+    packed = packed_model(store, choice)
     # Other evidence has no exact marginals, and must not displace those that were uploaded.
     if packed is None or known is None or choice.exact is not None:
         job = visitor.jobs.ensure("keep", choice, lambda _: [_pack(choice, upload, packed)])
         if not job.wait(_MOMENT_SECONDS) or job.stopped:
             return True
         for kept, files in job.items:
-            shelf.keep_upload(kept, files)
+            store.keep_upload(kept, files)
     st.session_state[_KEPT_KEY] = choice
     return False
 
 
-def packed_model(shelf: Shelf, choice: ModelChoice) -> str | None:
+def packed_model(store: NotebookStore, choice: ModelChoice) -> str | None:
     """If this upload has been packed before."""
     digest = choice.source.digest if isinstance(choice.source, Upload) else None
-    return next((shelf.file(u.model_file) for u in shelf.uploads if u.digest == digest), None)
+    return next((store.file(u.model_file) for u in store.uploads if u.digest == digest), None)
 
 
 def _pack(
@@ -85,9 +85,9 @@ def _pack(
     return kept, {model: texts[0], exact: texts[1]}
 
 
-def _copies(shelf: Shelf, digest: str) -> Iterator[KeptUpload]:
-    yield from (kept for kept in shelf.uploads if kept.digest == digest)
-    for entry in reversed(shelf.notebook.entries):
+def _copies(store: NotebookStore, digest: str) -> Iterator[KeptUpload]:
+    yield from (kept for kept in store.uploads if kept.digest == digest)
+    for entry in reversed(store.notebook.entries):
         source, evidence = entry.scene.model, entry.scene.evidence or {}
         if entry.model_file and isinstance(source, Upload) and source.digest == digest:
             yield KeptUpload(digest, entry.model_file, entry.exact_file, tuple(evidence.items()))

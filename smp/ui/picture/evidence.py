@@ -11,9 +11,9 @@ import streamlit as st
 from smp.draw.labels import list_names
 from smp.draw.pictures import read_pick
 from smp.model import Model
-from smp.ui.state import Visitor
-from smp.ui.text import plain
-from smp.ui.viewer import take_pick
+from smp.ui.visitor.state import Visitor
+from smp.ui.widgets.text import plain
+from smp.ui.widgets.viewer import take_pick
 
 # A list is sent to the browser on every redraw; beyond this, the name is typed.
 _MOST_LISTED = 2000

@@ -12,18 +12,18 @@ from smp.draw.pictures import LAYERS, Part, Picture, Reading, family_parts
 from smp.draw.pictures.timeline import plan_in_words
 from smp.model.families import Logistics
 from smp.sampling import Samples
-from smp.ui.choices import Marginals
-from smp.ui.headings import panel_heading
+from smp.ui.panels.results import ROUNDING
 from smp.ui.picture.evidence import apply_pick, drawing_key, show_click_state, show_evidence
 from smp.ui.picture.parts import choose_part
-from smp.ui.result_panels import ROUNDING
-from smp.ui.scenes import Option
-from smp.ui.state import Visitor
-from smp.ui.text import plain
+from smp.ui.visitor.choices import Marginals
+from smp.ui.visitor.scenes import Option
+from smp.ui.visitor.state import Visitor
+from smp.ui.widgets.headings import panel_heading
+from smp.ui.widgets.text import plain
 
 LAYER = Option("layer", "picture-layer", by_word(LAYERS))
 
-_ASSETS = Path(__file__).parents[1] / "assets"
+_ASSETS = Path(__file__).parent
 _KEYS = "Arrow keys move, and Enter observes or releases."
 _HOW_TO_OBSERVE = " Click to observe or release, or use the arrow keys and Enter."
 _PLAN_HEIGHT = 260

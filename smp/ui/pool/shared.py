@@ -14,7 +14,7 @@ from smp.experiments.trials import Runner
 from smp.inference import Problem
 from smp.inference.recent import Recent
 from smp.model import Model, TableFactor
-from smp.ui.limits import CACHE_MB, MEMORY_LIMIT_MB, TIME_LIMIT_SECONDS
+from smp.ui.server.limits import CACHE_MB, MEMORY_LIMIT_MB, TIME_LIMIT_SECONDS
 
 # Of Python's objects, for each variable and factor of a model and of its simplified copy.
 _BYTES_A_PART = 1000

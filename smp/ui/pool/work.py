@@ -14,8 +14,8 @@ from smp.experiments.tuning import tune
 from smp.inference import Result, Settings, infer
 from smp.model import Model
 from smp.sampling import Samples
-from smp.ui.limits import MEMORY_LIMIT_MB, SWEEP_RESULTS_MB, SWEEP_SECONDS
 from smp.ui.pool.shared import problem_of, runner_of
+from smp.ui.server.limits import MEMORY_LIMIT_MB, SWEEP_RESULTS_MB, SWEEP_SECONDS
 
 RUNS_PER_POINT = 10
 

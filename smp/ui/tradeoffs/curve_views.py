@@ -15,15 +15,15 @@ from smp.experiments.decomposition import BiasSplit, split_bias
 from smp.experiments.measures import unobserved_values
 from smp.experiments.sweeps import KNOBS, Value
 from smp.model import Model
-from smp.ui.scenes import Option
-from smp.ui.state import Visitor
-from smp.ui.text import plain
-from smp.ui.tradeoffs.keeping import show_keeping, show_kept_notes
-from smp.ui.tradeoffs.lab import Lab, Results, Study
+from smp.ui.tradeoffs.kept_curves import show_kept_curves, show_kept_notes
 from smp.ui.tradeoffs.live import LiveStudy, find_truth, show_sentence
-from smp.ui.tradeoffs.opening import show_runs_figure
+from smp.ui.tradeoffs.open_run import show_runs_figure
+from smp.ui.tradeoffs.state import Results, Study, TradeoffsState
 from smp.ui.tradeoffs.studies import SMP, curve_study
 from smp.ui.tradeoffs.toolbar import ask_overlays, ask_sweep, toolbar
+from smp.ui.visitor.scenes import Option
+from smp.ui.visitor.state import Visitor
+from smp.ui.widgets.text import plain
 
 _HEIGHT = 360
 _SPLIT = "Bias split"
@@ -34,27 +34,27 @@ MEASURE = Option("show", "curve-measure", {"mse": SQUARED.title, "kl": KL.title,
 LOG_SCALE = Option("log", "log", {"false": False, "true": True})
 
 
-def show_curve_view(visitor: Visitor, lab: Lab) -> None:
+def show_curve_view(visitor: Visitor, state: TradeoffsState) -> None:
     truth, row, alerts = find_truth(visitor), toolbar(), st.container()
     with row:
-        vary, values = ask_sweep(lab, visitor.choice.model, alerts)
+        vary, values = ask_sweep(state, visitor.choice.model, alerts)
         shown = VARIANCE.title
         if truth.marginals is not None:
             shown = MEASURE.ask_in_a_row("Show")
         overlays = [UNRESTRICTED] if shown == _SPLIT else ask_overlays()
-    if lab.refusal is not None:
-        alerts.error(plain(lab.refusal), title="The curves are kept", icon=":material/error:")
-        lab.refusal = None
+    if state.refusal is not None:
+        alerts.error(plain(state.refusal), title="The curves are kept", icon=":material/error:")
+        state.refusal = None
     if truth.marginals is None:  # the others have no variance to show
         overlays = [name for name in overlays if name == SAMPLES_ALONE]
-    study = curve_study(visitor.settings, vary, values, lab.runs[_RUNS_KEY], overlays)
-    live = LiveStudy(visitor, lab, truth, study, _RUNS_KEY)
+    study = curve_study(visitor.settings, vary, values, state.runs[_RUNS_KEY], overlays)
+    live = LiveStudy(visitor, state, truth, study, _RUNS_KEY)
     with live.buttons:
-        show_keeping(visitor, lab, vary, study.series[SMP], live.results)
+        show_kept_curves(visitor, state, vary, study.series[SMP], live.results)
         log = shown != _SPLIT and st.toggle(
             "Force log scale", key=LOG_SCALE.key, persist_state="session"
         )
-    show_kept_notes(lab, vary)
+    show_kept_notes(state, vary)
 
     def draw(results: Results) -> Sequence[Point]:
         curve = _curve_of(visitor, study, vary, results)
@@ -64,7 +64,7 @@ def show_curve_view(visitor: Visitor, lab: Lab) -> None:
             sentence = sentence or "The split needs the k = all curve, which has no point so far."
         else:
             measure = next(one for one in (SQUARED, KL, VARIANCE) if one.title == shown)
-            figure = draw_errors(curve, measure, lab.kept, log)
+            figure = draw_errors(curve, measure, state.kept, log)
             sentence = describe_errors(curve, measure)
         alt = f"{shown} against {SYMBOLS[vary]}"
         show_runs_figure(visitor, study, figure, "sweep", alt, _HEIGHT)
@@ -74,27 +74,27 @@ def show_curve_view(visitor: Visitor, lab: Lab) -> None:
     live.show(draw)
 
 
-def show_variable_view(visitor: Visitor, lab: Lab) -> None:
+def show_variable_view(visitor: Visitor, state: TradeoffsState) -> None:
     model = visitor.choice.model
     truth, row, alerts = find_truth(visitor), toolbar(), st.container()
     with row:
-        vary, values = ask_sweep(lab, model, alerts)
+        vary, values = ask_sweep(state, model, alerts)
         chosen = _ask_probability(model, "variance" if truth.marginals is None else "error")
         overlays = ask_overlays()
-    study = curve_study(visitor.settings, vary, values, lab.runs[_RUNS_KEY], overlays)
-    entries = [(v, state) for v in model.unobserved for state in range(model.cardinalities[v])]
+    study = curve_study(visitor.settings, vary, values, state.runs[_RUNS_KEY], overlays)
+    entries = [(v, value) for v in model.unobserved for value in range(model.cardinalities[v])]
 
     def draw(results: Results) -> Sequence[Point]:
         curve, exact = _curve_of(visitor, study, vary, results), _truth_of(results)
         entry = hardest_entry(curve, exact) if chosen is None else entries.index(chosen)
-        variable, state = model.variables[entries[entry][0]], entries[entry][1]
-        name = f"P({variable.name} = {variable.states[state]})"
+        variable, value = model.variables[entries[entry][0]], entries[entry][1]
+        name = f"P({variable.name} = {variable.states[value]})"
         figure = draw_estimates(curve, entry, name, exact)
         show_runs_figure(visitor, study, figure, "sweep", f"Estimates of {name}", _HEIGHT)
         show_sentence(describe_estimates(curve, entry, name, exact))
         return curve.points
 
-    LiveStudy(visitor, lab, truth, study, _RUNS_KEY).show(draw)
+    LiveStudy(visitor, state, truth, study, _RUNS_KEY).show(draw)
 
 
 def _ask_probability(model: Model, measure: str) -> tuple[int, int] | None:
@@ -126,10 +126,10 @@ def chosen_probability(model: Model) -> tuple[int, int] | None:
 
 
 def choose_probability(model: Model, probability: tuple[int, int] | None) -> None:
-    variable, state = probability or (None, None)
+    variable, value = probability or (None, None)
     st.session_state[_variable_key(model)] = variable
     if variable is not None:
-        st.session_state[f"{_variable_key(model)}-{variable}"] = state
+        st.session_state[f"{_variable_key(model)}-{variable}"] = value
 
 
 def _variable_key(model: Model) -> str:

@@ -11,13 +11,13 @@ from smp.draw.tradeoffs.costs import SIZE, TIME, describe_costs, draw_costs
 from smp.draw.tradeoffs.heat import Grid, describe_heat_map, draw_heat_map
 from smp.draw.tradeoffs.parts import BIAS, KL, SQUARED, VARIANCE, Measure
 from smp.experiments import Point
-from smp.ui.scenes import Option
-from smp.ui.state import Visitor
-from smp.ui.tradeoffs.lab import Lab, Results
 from smp.ui.tradeoffs.live import LiveStudy, Truth, find_truth, show_sentence
-from smp.ui.tradeoffs.opening import show_runs_figure
+from smp.ui.tradeoffs.open_run import show_runs_figure
+from smp.ui.tradeoffs.state import Results, TradeoffsState
 from smp.ui.tradeoffs.studies import cost_study, grid_study
 from smp.ui.tradeoffs.toolbar import ask_sweep, ask_values, toolbar
+from smp.ui.visitor.scenes import Option
+from smp.ui.visitor.state import Visitor
 
 _HEIGHT = 350
 
@@ -28,15 +28,15 @@ HEAT_MEASURE = Option("show", "heat-measure", {m.field: m for m in (SQUARED, BIA
 COST_MEASURE = Option("show", "cost-measure", {m.field: m for m in (SQUARED, KL)})
 
 
-def show_heat_view(visitor: Visitor, lab: Lab) -> None:
+def show_heat_view(visitor: Visitor, state: TradeoffsState) -> None:
     truth, row, alerts = find_truth(visitor), toolbar(), st.container()
     with row:
         across, up = KNOB_PAIR.ask_in_a_row(
             "Sweep", format_func=lambda pair: ", ".join(SYMBOLS[vary] for vary in pair)
         )
-        columns, rows = (ask_values(lab, visitor.choice.model, v, alerts) for v in (across, up))
+        columns, rows = (ask_values(state, visitor.choice.model, v, alerts) for v in (across, up))
         measure = _ask_measure(truth, HEAT_MEASURE)
-    study = grid_study(visitor.settings, across, columns, up, rows, lab.runs["heat"])
+    study = grid_study(visitor.settings, across, columns, up, rows, state.runs["heat"])
 
     def draw(results: Results) -> Sequence[Point]:
         cells = {
@@ -50,15 +50,15 @@ def show_heat_view(visitor: Visitor, lab: Lab) -> None:
         show_sentence(describe_heat_map(grid, measure))
         return [cell.point for cell in cells.values()]
 
-    LiveStudy(visitor, lab, truth, study, "heat").show(draw)
+    LiveStudy(visitor, state, truth, study, "heat").show(draw)
 
 
-def show_cost_view(visitor: Visitor, lab: Lab) -> None:
+def show_cost_view(visitor: Visitor, state: TradeoffsState) -> None:
     truth, row, alerts = find_truth(visitor), toolbar(), st.container()
     with row:
-        vary, values = ask_sweep(lab, visitor.choice.model, alerts)
+        vary, values = ask_sweep(state, visitor.choice.model, alerts)
         measure = _ask_measure(truth, COST_MEASURE)
-    study = cost_study(visitor.settings, vary, values, lab.runs["cost"])
+    study = cost_study(visitor.settings, vary, values, state.runs["cost"])
 
     def draw(results: Results) -> Sequence[Point]:
         cells = {str(name): results.cells(series) for name, series in study.series.items()}
@@ -72,7 +72,7 @@ def show_cost_view(visitor: Visitor, lab: Lab) -> None:
                 show_sentence(describe_costs(cells, vary, cost, measure), f"{key}-sentence")
         return [cell.point for some in cells.values() for cell in some]
 
-    LiveStudy(visitor, lab, truth, study, "cost").show(draw)
+    LiveStudy(visitor, state, truth, study, "cost").show(draw)
 
 
 def _ask_measure(truth: Truth, option: Option) -> Measure:

@@ -12,17 +12,17 @@ from smp.draw.tradeoffs.parts import name_knobs
 from smp.errors import ImpossibleEvidenceError
 from smp.experiments import Point
 from smp.inference.representations import REPRESENTATIONS
-from smp.ui import runs
-from smp.ui.choices import Marginals
-from smp.ui.limits import MOST_RUNS_PER_POINT
+from smp.ui.computing import runs
+from smp.ui.computing.redrawing import keep_drawing
+from smp.ui.panels.results import describe_runs, show_no_exact_answer
 from smp.ui.pool.job import Job
 from smp.ui.pool.work import Estimate, Finished, Refused
-from smp.ui.redrawing import keep_drawing
-from smp.ui.result_panels import describe_runs, show_no_exact_answer
-from smp.ui.state import Visitor
-from smp.ui.text import plain
-from smp.ui.tradeoffs.lab import USUAL_RUNS, Lab, Results, Study
-from smp.ui.tradeoffs.opening import show_run_list
+from smp.ui.server.limits import MOST_RUNS_PER_POINT
+from smp.ui.tradeoffs.open_run import show_run_list
+from smp.ui.tradeoffs.state import USUAL_RUNS, Results, Study, TradeoffsState
+from smp.ui.visitor.choices import Marginals
+from smp.ui.visitor.state import Visitor
+from smp.ui.widgets.text import plain
 
 # An empty figure would hold up the first one with points, so a first run is worth a short wait.
 _FIRST_POINTS_SECONDS, _POLL_SECONDS = 0.4, 0.04
@@ -46,9 +46,11 @@ def find_truth(visitor: Visitor) -> Truth:
 class LiveStudy:
     """Starts the study's runs. Its buttons go in `buttons`, which a view may add to."""
 
-    def __init__(self, visitor: Visitor, lab: Lab, truth: Truth, study: Study, view: str) -> None:
+    def __init__(
+        self, visitor: Visitor, state: TradeoffsState, truth: Truth, study: Study, view: str
+    ) -> None:
         self._visitor, self._truth, self._study = visitor, truth, study
-        self._job: Job[Finished | Refused] = lab.job(visitor, study)
+        self._job: Job[Finished | Refused] = state.job(visitor, study)
         job = self._job
         deadline = time.monotonic() + _FIRST_POINTS_SECONDS
         while not job.wait(_POLL_SECONDS) and not job.items and time.monotonic() < deadline:
@@ -61,7 +63,7 @@ class LiveStudy:
             horizontal=True, vertical_alignment="center", gap="xsmall", key="sweep-buttons"
         )
         with self.buttons:
-            self._show_buttons(lab, view)
+            self._show_buttons(state, view)
         _explain_truth(truth)
 
     def results(self) -> Results:
@@ -81,9 +83,9 @@ class LiveStudy:
         with self._figures:
             keep_drawing(self._visitor, "study", draw_with_account, awaited=unfinished)
 
-    def _show_buttons(self, lab: Lab, view: str) -> None:
+    def _show_buttons(self, state: TradeoffsState, view: str) -> None:
         if self._running:
-            st.button("Stop", icon=":material/pause:", on_click=lab.stop, width=100)
+            st.button("Stop", icon=":material/pause:", on_click=state.stop, width=100)
         else:
             results, study = self.results(), self._study
             complete = all(
@@ -91,10 +93,10 @@ class LiveStudy:
                 for cell in study.cells
             )
             icon = ":material/play_arrow:"
-            st.button("Resume", icon=icon, on_click=lab.resume, disabled=complete, width=100)
+            st.button("Resume", icon=icon, on_click=state.resume, disabled=complete, width=100)
         full = self._study.runs >= MOST_RUNS_PER_POINT
         more = USUAL_RUNS[view]
-        st.button(f"Add {more} runs", on_click=lab.add_runs, args=(view,), disabled=full)
+        st.button(f"Add {more} runs", on_click=state.add_runs, args=(view,), disabled=full)
         show_run_list(self._visitor, self._study)
 
     def _account(self, results: Results, points: Sequence[Point]) -> str:

@@ -11,12 +11,12 @@ from smp.experiments.paper.curves import panel_of
 from smp.experiments.paper.designs import CLASSROOM_SIZE, FAMILY_TITLES, FIGURES
 from smp.experiments.paper.measuring import Outcome
 from smp.generators import sample_models
-from smp.ui.figures import show_live_figure
+from smp.ui.computing.redrawing import keep_drawing
 from smp.ui.pool.job import Job
-from smp.ui.redrawing import keep_drawing
-from smp.ui.scenes import Option
-from smp.ui.state import Visitor
-from smp.ui.text import plain
+from smp.ui.visitor.scenes import Option
+from smp.ui.visitor.state import Visitor
+from smp.ui.widgets.figures import show_live_figure
+from smp.ui.widgets.text import plain
 
 FIGURE = Option(
     "figure",

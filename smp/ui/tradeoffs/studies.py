@@ -8,9 +8,9 @@ from smp.experiments.sweeps import Value, settings_at
 from smp.experiments.trials import essence
 from smp.inference import Settings
 from smp.inference.representations import REPRESENTATIONS
-from smp.ui.limits import BASELINE_MEMORY_MB, BASELINE_SECONDS
 from smp.ui.pool.work import quickest, turned
-from smp.ui.tradeoffs.lab import Series, Study
+from smp.ui.server.limits import BASELINE_MEMORY_MB, BASELINE_SECONDS
+from smp.ui.tradeoffs.state import Series, Study
 
 SMP = "SMP"
 

@@ -14,9 +14,9 @@ from smp.experiments.sweeps import Value
 from smp.model import Model
 from smp.notation import format_power
 from smp.ui.pool.work import usual_values
-from smp.ui.scenes import Option
-from smp.ui.text import plain
-from smp.ui.tradeoffs.lab import Lab
+from smp.ui.tradeoffs.state import TradeoffsState
+from smp.ui.visitor.scenes import Option
+from smp.ui.widgets.text import plain
 
 KNOB = Option("sweep", "sweep-knob", {vary: vary for vary in SYMBOLS})
 OVERLAYS_KEY = "overlays"
@@ -31,12 +31,16 @@ def toolbar() -> DeltaGenerator:
     return st.container(horizontal=True, vertical_alignment="bottom", gap="small")
 
 
-def ask_sweep(lab: Lab, model: Model, alerts: DeltaGenerator) -> tuple[str, tuple[Value, ...]]:
+def ask_sweep(
+    state: TradeoffsState, model: Model, alerts: DeltaGenerator
+) -> tuple[str, tuple[Value, ...]]:
     vary = KNOB.ask_in_a_row("Sweep", format_func=SYMBOLS.__getitem__)
-    return vary, ask_values(lab, model, vary, alerts)
+    return vary, ask_values(state, model, vary, alerts)
 
 
-def ask_values(lab: Lab, model: Model, vary: str, alerts: DeltaGenerator) -> tuple[Value, ...]:
+def ask_values(
+    state: TradeoffsState, model: Model, vary: str, alerts: DeltaGenerator
+) -> tuple[Value, ...]:
     """The values typed; or, with the reason in `alerts`, the last that were good."""
     key = _values_key(model, vary)
     if key not in st.session_state:
@@ -44,15 +48,15 @@ def ask_values(lab: Lab, model: Model, vary: str, alerts: DeltaGenerator) -> tup
     label = f"Values of {SYMBOLS[vary]}"
     text = st.text_input(label, help=_VALUES_HELP, width=250, key=key, persist_state="session")
     try:
-        lab.values[key] = parse_values(text, vary)
+        state.values[key] = parse_values(text, vary)
     except InputError as error:
         kept = f"The curves and the earlier values of {SYMBOLS[vary]} are kept"
         alerts.error(plain(str(error)), title=kept, icon=":material/error:")
-    return values_in_force(lab, model, vary)
+    return values_in_force(state, model, vary)
 
 
-def values_in_force(lab: Lab, model: Model, vary: str) -> tuple[Value, ...]:
-    return lab.values.get(_values_key(model, vary)) or usual_values(model, vary)
+def values_in_force(state: TradeoffsState, model: Model, vary: str) -> tuple[Value, ...]:
+    return state.values.get(_values_key(model, vary)) or usual_values(model, vary)
 
 
 def put_values(model: Model, vary: str, values: Sequence[Value]) -> None:

@@ -8,13 +8,13 @@ import streamlit as st
 from smp.draw.labels import format_value
 from smp.experiments import marginal_error
 from smp.inference import Result, Settings
-from smp.ui.limits import TIME_LIMIT_SECONDS
+from smp.ui.computing.waiting import awaited
+from smp.ui.panels.results import show_marginals
 from smp.ui.pool.work import tuned
-from smp.ui.result_panels import show_marginals
-from smp.ui.scenes import Option
-from smp.ui.state import Visitor
-from smp.ui.text import plain
-from smp.ui.waiting import awaited
+from smp.ui.server.limits import TIME_LIMIT_SECONDS
+from smp.ui.visitor.scenes import Option
+from smp.ui.visitor.state import Visitor
+from smp.ui.widgets.text import plain
 
 SECONDS = Option("seconds", "tune-seconds", {str(s): s for s in (5, 1, 2, 10, 20, 30)})
 

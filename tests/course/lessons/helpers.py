@@ -1,10 +1,10 @@
 from pathlib import Path
 
 from smp.course.lessons.calculator import Calculator, Limits
+from smp.course.lessons.checking import check_by_computing
 from smp.course.lessons.reader import parse_lesson
-from smp.course.lessons.rehearsal import rehearse
 from smp.course.lessons.studies import Studies
-from smp.ui.limits import MEMORY_LIMIT_MB
+from smp.ui.server.limits import MEMORY_LIMIT_MB
 
 EXAMPLE = Path(__file__).with_name("frozen") / "example-1.md"
 # Five lines, so that what follows it starts on line 6.
@@ -25,7 +25,9 @@ def lesson_of(text):
 def mistakes_of(text, **limits):
     """Those of reading; or else those of computing."""
     file = parse_lesson(text.encode(), "a.md")
-    return list(file.mistakes or rehearse(file.lesson, calculator(**limits), every_value=True))
+    return list(
+        file.mistakes or check_by_computing(file.lesson, calculator(**limits), every_value=True)
+    )
 
 
 def block(kind, *lines):

@@ -12,12 +12,12 @@ import numpy as np
 import pytest
 
 from smp.course.lessons.cases import RUN, STUDENT
+from smp.course.lessons.checking import check_by_computing, check_prose
 from smp.course.lessons.folders import BUILT_IN, read_folder
 from smp.course.lessons.lesson import Challenge, Exercise, Figure, Question
 from smp.course.lessons.marking import attempt, solve
 from smp.course.lessons.prose import LITERAL, Prose
 from smp.course.lessons.quantities import measurer
-from smp.course.lessons.rehearsal import check_prose, rehearse
 from smp.course.lessons.source import Mistakes
 from smp.inference import draw_samples
 from smp.inference.settings import LARGEST_SEED
@@ -80,7 +80,7 @@ def test_nothing_is_claimed_without_a_check(file):
 
 @each_lesson
 def test_every_figure_can_be_drawn_and_every_claim_holds(file):
-    assert rehearse(file.lesson, calculator(), every_value=True) == ()
+    assert check_by_computing(file.lesson, calculator(), every_value=True) == ()
 
 
 @each_lesson

@@ -5,7 +5,7 @@ import psutil
 import pytest
 
 from smp.errors import InputError
-from smp.ui.jobs import Jobs, Pool, shared_pool
+from smp.ui.computing.jobs import Jobs, Pool, shared_pool
 from smp.ui.pool.job import Job
 from tests.ui.pool.chores import (
     LONG_ENOUGH,

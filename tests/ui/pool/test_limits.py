@@ -15,10 +15,10 @@ from smp.budget import Budget
 from smp.formats import File, format_model
 from smp.inference.recent import Recent
 from smp.locations import APP_ROOT
-from smp.ui.choices import from_upload
-from smp.ui.hosting import Hosting
 from smp.ui.pool import shared
 from smp.ui.pool.isolation import Isolation
+from smp.ui.server.hosting import Hosting
+from smp.ui.visitor.choices import from_upload
 from tests.ui.pool.chores import hoarding
 
 
@@ -62,7 +62,7 @@ def test_the_shared_cache_is_bounded_by_size(monkeypatch):
 
 
 def test_the_host_s_limits_bound_every_other():
-    code = "from smp.ui import limits as l; print(l.BASELINE_SECONDS, l.BASELINE_MEMORY_MB)"
+    code = "from smp.ui.server import limits as l; print(l.BASELINE_SECONDS, l.BASELINE_MEMORY_MB)"
     environment = os.environ | Hosting(2.0, 64.0, 1).as_environment()
     printed = subprocess.check_output([sys.executable, "-c", code], env=environment, cwd=APP_ROOT)
     assert printed.split() == [b"2.0", b"64.0"]

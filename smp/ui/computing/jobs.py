@@ -1,0 +1,120 @@
+"""A visitor's computations, in named slots, on the pool that all visitors share."""
+
+import threading
+import uuid
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Literal
+
+from smp.budget import Progress
+from smp.ui.pool.annex import Annex
+from smp.ui.pool.isolation import Isolation
+from smp.ui.pool.job import Item, Job, Work
+from smp.ui.pool.turns import Turns
+from smp.ui.server.limits import WORKERS
+
+# "first" is for what the page waits for, and "later" for what it can be drawn without. "worker"
+# is for long work that can be pickled, and "aside" for work that only waits for another process.
+Place = Literal["first", "later", "worker", "aside"]
+
+
+@dataclass(frozen=True)
+class Pool:
+    turns: Turns
+    annexes: tuple[Annex, ...]
+    isolation: Isolation
+
+    @classmethod
+    def of(cls, workers: int) -> "Pool":
+        annexes = tuple(Annex() for _ in range(workers))
+        return cls(Turns(max(2, workers)), annexes, Isolation(max(1, workers)))
+
+    @property
+    def visitors_at_work(self) -> int:
+        return sum(annex.others(None) for annex in self.annexes)
+
+
+@cache
+def shared_pool() -> Pool:
+    return Pool.of(WORKERS)
+
+
+class Jobs:
+    """Each slot has one job running at most, and a few finished ones to go back to."""
+
+    def __init__(self, pool: Pool | None = None) -> None:
+        self.pool = pool or shared_pool()
+        self._owner = uuid.uuid4().hex
+        self._annex = 0
+        self._slots: dict[str, dict[Hashable, Job[Any]]] = {}
+        # A superseded script may still be running beside the new one.
+        self._lock = threading.Lock()
+
+    def ensure(
+        self, slot: str, key: Hashable, work: Work[Item], keep: int = 1, place: Place = "first"
+    ) -> Job[Item]:
+        """The slot's job for `key`, started now if there is none. Any other in the slot stops."""
+        with self._lock:
+            jobs = self._stop_others(slot, key)
+            job = jobs.pop(key, None)
+            if job is None or job.worth_repeating:
+                job = self._start(work, place)
+            jobs[key] = job
+            for oldest in list(jobs)[:-keep]:
+                del jobs[oldest]
+        job.wait()
+        return job
+
+    def latest(self, slot: str) -> Job[Any] | None:
+        with self._lock:
+            return next(reversed(self._slots.get(slot, {}).values()), None)
+
+    def forget(self, slot: str) -> None:
+        """Let go of the slot's finished jobs."""
+        with self._lock:
+            jobs = self._slots.get(slot, {})
+            self._slots[slot] = {key: job for key, job in jobs.items() if not job.finished}
+
+    @contextmanager
+    def turn(self) -> Iterator[Progress]:
+        """For a short stretch of computing in the page's own script."""
+        with self.pool.turns.taking(self._owner, 0, lambda: None) as offer:
+            yield lambda _stage, _done: offer()
+
+    def keep_alive(self) -> None:
+        for job in self._all():
+            job.wait()
+
+    def stop_all(self) -> None:
+        for job in self._all():
+            job.stop()
+
+    def stop_unless(self, slot: str, key: Hashable) -> None:
+        """Stop the slot's running job, unless it is the one for `key`."""
+        with self._lock:
+            self._stop_others(slot, key)
+
+    def _all(self) -> list[Job[Any]]:
+        with self._lock:
+            return [job for jobs in self._slots.values() for job in jobs.values()]
+
+    def _stop_others(self, slot: str, key: Hashable) -> dict[Hashable, Job[Any]]:
+        jobs = self._slots.setdefault(slot, {})
+        for other in [other for other in jobs if other != key and not jobs[other].finished]:
+            jobs.pop(other).stop()
+        return jobs
+
+    def _start(self, work: Work[Item], place: Place) -> Job[Item]:
+        if place == "worker" and self.pool.annexes:
+            return self._choose_annex().submit(self._owner, work)
+        turns = None if place == "aside" else self.pool.turns
+        return Job[Item]().start(work, turns, self._owner, rank=int(place != "first"))
+
+    def _choose_annex(self) -> Annex:
+        """The same as before, which remembers this visitor's runs, unless it is much busier."""
+        loads = [annex.others(self._owner) for annex in self.pool.annexes]
+        if loads[self._annex] > min(loads) + (min(loads) > 0):
+            self._annex = loads.index(min(loads))
+        return self.pool.annexes[self._annex]

@@ -1,0 +1,60 @@
+"""Parts of a page that are redrawn while their jobs run.
+
+Streamlit's own timer has a fixed pace, and only a run of the whole page can stop it. Here each
+redraw asks for the next, so a busy server slows the pace instead of falling behind.
+"""
+
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from smp.ui.pool.job import Job
+from smp.ui.visitor.state import Visitor
+
+_QUICKEST_SECONDS, _SLOWEST_SECONDS = 0.4, 5.0
+# So that redraws take about this share of the server's time, however many are watching.
+_SHARE = 0.15
+_OVERHEAD_SECONDS = 0.008  # what Streamlit spends around each redraw
+
+_ticker = st.components.v2.component(
+    "smp_ticker", js=Path(__file__).with_name("ticker.js").read_text(encoding="utf-8")
+)
+
+
+def keep_drawing(
+    visitor: Visitor,
+    key: str,
+    draw: Callable[[], None],
+    watched: Sequence[Job[Any]] = (),
+    awaited: Sequence[Job[Any]] = (),
+) -> None:
+    """Call `draw` now, and again until the `watched` jobs have ended.
+
+    `awaited` are jobs that the page was drawn without. All of it is redrawn when one of them ends.
+    """
+    draws = 0
+
+    @st.fragment
+    def live() -> None:
+        nonlocal draws
+        visitor.jobs.keep_alive()
+        # Jobs are stopped when their visitor loses the connection, and a redraw restarts them.
+        if draws and (any(job.wait() for job in awaited) or any(job.stopped for job in running)):
+            st.rerun()
+        draws += 1
+        again = bool(awaited) or not all(job.wait() for job in running)
+        started = time.thread_time()
+        draw()
+        if again:
+            cost = time.thread_time() - started + _OVERHEAD_SECONDS
+            cost *= max(1, visitor.jobs.pool.visitors_at_work)
+            seconds = min(max(_QUICKEST_SECONDS, cost / _SHARE), _SLOWEST_SECONDS)
+            # The script is run again only when its data change.
+            data = {"drawn": time.monotonic(), "milliseconds": 1000 * seconds}
+            _ticker(key=f"ticker-{key}", data=data, on_tick_change=lambda: None)
+
+    running = [job for job in watched if not job.stopped]
+    live()

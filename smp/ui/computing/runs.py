@@ -1,0 +1,90 @@
+"""The computations that pages ask for, as jobs of the visitor's."""
+
+import time
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from streamlit.delta_generator import DeltaGenerator
+
+from smp.budget import Progress
+from smp.experiments import Run
+from smp.inference import Result, Settings, infer
+from smp.ui.computing.waiting import awaited
+from smp.ui.pool.job import Job
+from smp.ui.pool.shared import problem_of
+from smp.ui.pool.work import CurvePlan, Estimate, Skipped, curve_runs, estimate
+from smp.ui.server.limits import BASELINE_MEMORY_MB, BASELINE_SECONDS
+from smp.ui.visitor.state import Visitor
+
+# Shared with Trade-offs, so that a visitor has one sweep running at most, and any page can stop it.
+SWEEP_SLOT = "curve"
+KEPT_SWEEPS = 3
+_MOMENT_SECONDS = 0.2
+
+
+def stop_outdated(visitor: Visitor, curve: CurvePlan) -> None:
+    """Stop work that the visitor's choices have left behind, before any new work starts."""
+    digest = visitor.choice.model.digest
+    visitor.jobs.stop_unless(SWEEP_SLOT, (digest, curve))
+    visitor.jobs.stop_unless("exact", digest if visitor.choice.exact is None else None)
+    visitor.jobs.stop_unless("ijgp", (digest, _ijgp_settings(visitor.settings)))
+
+
+def current_result(visitor: Visitor, status: DeltaGenerator) -> Result | None:
+    """The run of the visitor's model and settings; or None, with the reason in `status`."""
+    model, settings = visitor.choice.model, visitor.settings
+
+    def work(progress: Progress) -> list[Result]:
+        return [infer(problem_of(model, progress), settings, progress=progress)]
+
+    job = visitor.jobs.ensure("run", (model.digest, settings), work)
+    return awaited(visitor, job, status, "This run could not be made")
+
+
+def exact_job(visitor: Visitor) -> Job[Estimate]:
+    """Exact marginals: those that came with the model, or else those of exact inference."""
+    choice, own = visitor.choice, visitor.settings
+    if choice.exact is not None:
+        return Job.having(Estimate(choice.exact))
+    settings = Settings(method="exact", time_limit=own.time_limit, memory_limit=own.memory_limit)
+    work = partial(estimate, choice.model, settings, None)
+    return visitor.jobs.ensure("exact", choice.model.digest, work, keep=2, place="worker")
+
+
+def baseline_jobs(visitor: Visitor, result: Result) -> dict[str, Job[Estimate]]:
+    """IJGP at the same i-bound, and the run's own samples alone, by name."""
+    model, settings, ijgp = visitor.choice.model, visitor.settings, _ijgp_settings(visitor.settings)
+    jobs, ensure = {}, partial(visitor.jobs.ensure, place="later")
+    jobs["IJGP"] = ensure("ijgp", (model.digest, ijgp), partial(estimate, model, ijgp, None))
+    if result.samples is not None:
+        work = partial(estimate, model, replace(settings, method="samples"), result.samples)
+        jobs["Samples alone"] = ensure("samples", (model.digest, settings), work)
+    return jobs
+
+
+def curve_job(visitor: Visitor, plan: CurvePlan) -> Job[Run | Skipped]:
+    model = visitor.choice.model
+    work = partial(curve_runs, model, plan)
+    return visitor.jobs.ensure(SWEEP_SLOT, (model.digest, plan), work, KEPT_SWEEPS, "worker")
+
+
+def still_running(jobs: Iterable[Job[Any]]) -> list[Job[Any]]:
+    """The jobs that have not ended after a moment's wait, which spares quick ones a redraw."""
+    deadline = time.monotonic() + _MOMENT_SECONDS
+    return [job for job in jobs if not job.wait(max(0.0, deadline - time.monotonic()))]
+
+
+def _ijgp_settings(settings: Settings) -> Settings:
+    """Only the settings that IJGP reads, so that a change to another does not run it again."""
+    return Settings(
+        method="ijgp",
+        i_bound=settings.i_bound,
+        update=settings.update,
+        iterations=settings.iterations,
+        tolerance=settings.tolerance,
+        damping=settings.damping,
+        time_limit=BASELINE_SECONDS,
+        memory_limit=BASELINE_MEMORY_MB,
+    )

@@ -1,0 +1,45 @@
+"""The Diagrams page's layout: a function's editor, and what is being done with it."""
+
+from pathlib import Path
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from smp.ui.computing.runs import SWEEP_SLOT
+from smp.ui.diagrams.editors import show_editor
+from smp.ui.diagrams.operating import show_operation
+from smp.ui.diagrams.reading import show_reading
+from smp.ui.diagrams.reducing import show_reduction
+from smp.ui.diagrams.reordering import show_ordering
+from smp.ui.diagrams.state import ACTIVITIES, bound, diagrams_state
+from smp.ui.visitor.state import Visitor
+from smp.ui.widgets.headings import panel_heading
+
+
+def show_diagrams(visitor: Visitor, status: DeltaGenerator) -> None:
+    st.html(Path(__file__).with_name("page.css"))
+    visitor.jobs.stop_unless(SWEEP_SLOT, None)
+    state = diagrams_state()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.title("Diagrams", anchor=False, width="content")
+        st.caption("Make a function, and see how an algebraic decision diagram (ADD) holds it.")
+    editor, activity = st.columns([1, 2], gap="medium")
+    with editor, st.container(gap="xsmall"):
+        show_editor(state, visitor, status)
+    with activity, st.container(gap="xsmall"):
+        title = "Before and after" if state.activity == "Operate" else f"The ADD of {state.editing}"
+        panel_heading(title, "activity").segmented_control(
+            "Activity",
+            ACTIVITIES,
+            required=True,
+            label_visibility="collapsed",
+            **bound(state, "activity"),
+        )
+        if state.activity == "Read":
+            show_reading(state.slot.function, state.editing)
+        elif state.activity == "Reduce":
+            show_reduction(state.slot)
+        elif state.activity == "Order":
+            show_ordering(state)
+        else:
+            show_operation(state)

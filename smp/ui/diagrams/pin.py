@@ -1,0 +1,60 @@
+"""Diagrams pins the function being edited, or an operator's operands and its result."""
+
+from copy import copy
+
+from smp.course.notebook.entries import Findings, Operation
+from smp.course.notebook.findings import pin_diagram, pin_operand
+from smp.draw.labels import format_setting, list_names
+from smp.inference.diagram import Diagram
+from smp.representations.add.named import NamedAdd
+from smp.representations.add.paths import draw_rows
+from smp.representations.add.syntax import parse_samples
+from smp.ui.diagrams.state import DiagramsState, diagrams_state
+from smp.ui.pins.entry import Pin
+from smp.ui.visitor.state import Visitor
+
+_OF_TWO = {
+    "Product": ("f × g", Diagram.product),
+    "Division": ("f ÷ g", Diagram.divide),
+    "Projection": ("f projected on g", Diagram.project),
+}
+
+
+def read_pin(_: Visitor) -> Pin:
+    state = copy(diagrams_state())
+    slots = {name: (slot.function, slot.source) for name, slot in state.slots.items()}
+    operating = state.activity == "Operate"
+    shown = ("fg" if state.operator in _OF_TWO else "f") if operating else state.editing
+
+    def findings() -> Findings:
+        diagrams = [pin_diagram(name, name, Diagram(slots[name][0])) for name in shown]
+        operation = None
+        if operating:
+            operation, title, result = _operate(state, slots["f"][0], slots["g"][0])
+            diagrams.append(pin_diagram(title, "result", result))
+        operands = tuple(pin_operand(name, *slots[name]) for name in shown)
+        return Findings(diagrams=tuple(diagrams), operands=operands, operation=operation)
+
+    names = dict.fromkeys(name for one in shown for name in slots[one][0].names)
+    variables = list_names(list(names), 4) or "no variables"
+    what = f"{state.operator} of {' and '.join(shown)}" if operating else f"The ADD of {shown}"
+    return Pin(f"{what}, over {variables}", findings)
+
+
+def _operate(state: DiagramsState, f: NamedAdd, g: NamedAdd) -> tuple[Operation, str, Diagram]:
+    if state.operator in _OF_TWO:
+        title, operator = _OF_TWO[state.operator]
+        return Operation(state.operator.lower()), title, operator(Diagram(f), Diagram(g))  # type: ignore[arg-type]
+    if state.operator == "Sum":
+        title = f"Sum over {list_names(state.summed, 4)}"
+        return Operation("sum", tuple(state.summed)), title, Diagram(f).sum_out(state.summed)
+    if state.operator == "Quantisation":
+        operation = Operation("quantisation", epsilon=state.epsilon)
+        title = f"f, normalised and quantised at ε = {format_setting(state.epsilon)}"
+        return operation, title, Diagram(f).quantise(state.epsilon)
+    if state.samples.strip():
+        rows = parse_samples(state.samples, f.variables)
+    else:
+        rows = draw_rows(f.diagram, state.sample_count, state.seed)
+    operation = Operation("restriction", samples=tuple(map(tuple, rows.tolist())))
+    return operation, f"f, restricted to k = {len(rows):,} samples", Diagram(f).restrict(rows)

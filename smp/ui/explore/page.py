@@ -1,0 +1,62 @@
+"""The page's layout."""
+
+import time
+from functools import partial
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from smp.ui.computing import runs
+from smp.ui.computing.redrawing import keep_drawing
+from smp.ui.explore.cluster_panels import show_cluster_function, show_cluster_graph, show_messages
+from smp.ui.explore.curve_panel import AXIS, show_curve
+from smp.ui.panels.results import show_marginals, show_summary
+from smp.ui.picture import show_picture
+from smp.ui.pool.work import plan_curve
+from smp.ui.visitor.state import Visitor
+from smp.ui.widgets.figures import let_the_top_paint
+from smp.ui.widgets.text import plain
+
+
+def show_explore(visitor: Visitor, status: DeltaGenerator) -> None:
+    plan = plan_curve(visitor.choice.model, visitor.settings, AXIS.value)
+    runs.stop_outdated(visitor, plan)
+    result = runs.current_result(visitor, status)
+    if result is None:
+        return
+
+    graph_column, diagram_column = st.columns([2, 3], gap="medium")
+    curve_column, summary_column = st.columns([3, 2], gap="medium")
+    picture_row, messages_row, marginals_row = (st.container(gap="xsmall") for _ in range(3))
+
+    lit: tuple[int, ...] = ()
+    if result.graph.clusters:
+        with graph_column, st.container(gap="xsmall"):
+            cluster = show_cluster_graph(visitor, result)
+        with diagram_column, st.container(gap="xsmall"):
+            show_cluster_function(result, cluster)
+        with messages_row:
+            show_messages(visitor, result, cluster)
+        lit = result.graph.clusters[cluster]
+    else:
+        graph_column.info("This run has no clusters to draw.")
+
+    exact_job = runs.exact_job(visitor)
+    baselines = runs.baseline_jobs(visitor, result)
+    curve_job = runs.curve_job(visitor, plan)
+    unfinished = runs.still_running([exact_job, *baselines.values()])
+    awaited = [exact_job] if exact_job in unfinished else []
+    exact = exact_job.items[0].marginals if exact_job.items else None
+
+    with summary_column, st.container(gap="xsmall"):
+        summary = partial(show_summary, result, exact_job, exact, baselines)
+        keep_drawing(visitor, "summary", summary, list(baselines.values()))
+    with curve_column, st.container(gap="xsmall"):
+        show_curve(visitor, plan, curve_job, exact, awaited)
+    top_sent = time.monotonic()
+    with picture_row:
+        show_picture(visitor, result.marginals, exact, lit, result.samples, "picture")
+    let_the_top_paint((result.model.digest, result.settings), top_sent)
+    with marginals_row:
+        show_marginals(result, exact)
+        st.caption(plain(" ".join(result.notes)))

@@ -1,0 +1,97 @@
+"""Explore pins the run, the selected cluster's ADD and the curve."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import streamlit as st
+
+from smp.course.notebook.entries import Findings, Run
+from smp.course.notebook.findings import error_numbers, pin_diagram, pin_run, pin_series
+from smp.draw.curve import describe_curve
+from smp.draw.static.chart import chart_along, error_lines
+from smp.draw.static.network import network_of_clusters
+from smp.draw.tradeoffs.parts import name_knobs
+from smp.errors import BudgetError, InputError
+from smp.experiments import Run as CurveRun
+from smp.experiments.decomposition import measure_cell
+from smp.inference import Result
+from smp.model import Model
+from smp.ui.computing import runs
+from smp.ui.explore.cluster_panels import FUNCTION
+from smp.ui.explore.curve_panel import AXIS
+from smp.ui.panels.results import describe_runs
+from smp.ui.pins.entry import NO_EXACT, Pin, exact_so_far
+from smp.ui.pool.work import CurvePlan, Estimate, plan_curve
+from smp.ui.visitor.choices import Marginals
+from smp.ui.visitor.selection import select
+from smp.ui.visitor.state import Visitor
+
+_METHODS = {"IJGP": "ijgp", "Samples alone": "samples"}
+
+
+def read_pin(visitor: Visitor) -> Pin:
+    model, settings = visitor.choice.model, visitor.settings
+    if (result := runs.current_result(visitor, st.empty())) is None:
+        raise InputError("There is no run to pin.")
+    exact, role = exact_so_far(visitor), FUNCTION.value.lower()
+    cluster = select(visitor, result).cluster if result.graph.clusters else None
+    baselines = {name: job.items for name, job in runs.baseline_jobs(visitor, result).items()}
+    plan = plan_curve(model, settings, AXIS.value)
+    done = [item for item in runs.curve_job(visitor, plan).items if isinstance(item, CurveRun)]
+
+    def findings() -> Findings:
+        others = (
+            _baseline(name, items[0], model, exact)
+            for name, items in baselines.items()
+            if items and exact is not None
+        )
+        remarks = (*result.warnings, *[NO_EXACT] * (exact is None))
+        if exact is not None:
+            remarks += tuple(
+                f"{name} had no answer when this was pinned."
+                for name, items in baselines.items()
+                if not items
+            )
+        found = Findings(remarks, (pin_run("SMP", result, settings, exact), *others))
+        if cluster is not None:
+            found = _with_cluster(found, result, cluster, role)
+        return _with_curve(found, result, plan, done, exact)
+
+    return Pin(f"{visitor.choice.title} at {name_knobs(settings)}", findings)
+
+
+def _baseline(name: str, estimate: Estimate, model: Model, exact: Marginals) -> Run:
+    method, errors = _METHODS[name], error_numbers(model, estimate.marginals, exact)
+    converged = bool(estimate.converged) if method == "ijgp" else None
+    return Run(name, {"method": method}, errors, converged=converged)
+
+
+def _with_cluster(found: Findings, result: Result, cluster: int, role: str) -> Findings:
+    found = replace(found, graph=network_of_clusters(result.graph, [cluster]))
+    try:
+        diagram = result.belief(cluster) if role == "belief" else result.potential(cluster)
+    except BudgetError as error:
+        return replace(found, remarks=(*found.remarks, f"The ADD is left out. {error}"))
+    title = f"The {role} of cluster {cluster}"
+    return replace(found, diagrams=(pin_diagram(title, role, diagram, cluster),))
+
+
+def _with_curve(
+    found: Findings,
+    result: Result,
+    plan: CurvePlan,
+    done: Sequence[CurveRun],
+    exact: Marginals | None,
+) -> Findings:
+    cells = [
+        measure_cell(result.model, value, trials, exact)
+        for value in plan.values
+        if (trials := [run.trial for run in done if run.value == value])
+    ]
+    if not (points := [cell.point for cell in cells]):
+        return replace(found, remarks=(*found.remarks, "The curve had no run when it was pinned."))
+    account = describe_runs(points, len(done), plan.runs * len(plan.values), "when it was pinned")
+    legend = f"{describe_curve(points, plan.vary)} {account}".strip()
+    chart = chart_along(plan.vary, plan.values, "Squared error", error_lines(points), legend)
+    series = pin_series("SMP", plan.vary, cells, result.settings)
+    return replace(found, series=(series,), charts=(chart,))

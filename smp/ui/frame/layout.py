@@ -1,0 +1,81 @@
+"""What stands around every page: the sidebar, the heading, the notices and the tools."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from smp.draw.labels import counted
+from smp.ui.computing.waiting import wait_until_compiled
+from smp.ui.frame import links
+from smp.ui.frame.navigation import TITLES, ensure_navigation
+from smp.ui.pins.button import show_pin
+from smp.ui.sidebar.controls import show_controls
+from smp.ui.sidebar.model_picker import show_model_picker
+from smp.ui.visitor.scenes import PageView, enter_page
+from smp.ui.visitor.state import Visitor, current_visitor
+from smp.ui.widgets.text import plain
+
+_ASSETS = Path(__file__).parent
+_SIDEBAR_WIDTH = 300
+
+_keep_focus = st.components.v2.component(
+    "smp_keep_focus", js=(_ASSETS / "keep_focus.js").read_text(encoding="utf-8")
+)
+
+
+def show_page(
+    view: PageView, body: Callable[[Visitor, DeltaGenerator], None], model_heading: bool = False
+) -> None:
+    """`body` is given the visitor and a place for progress, and must return rather than stop.
+
+    Each page calls this itself, because a deep link to a fresh server can skip `app.py`.
+    """
+    ensure_navigation()
+    st.set_page_config(
+        f"{TITLES[view.page]} · Structured Message Passing",
+        # A Material icon here would be fetched from the internet.
+        page_icon=(_ASSETS / "icon.svg").read_text(encoding="utf-8"),
+        layout="wide",
+        initial_sidebar_state=_SIDEBAR_WIDTH,
+    )
+    st.html(_ASSETS / "layout.css")
+    visitor = current_visitor()
+    tools = st.container(horizontal=True, gap="xsmall", key="page-tools", width="content")
+    with tools:
+        _keep_focus(key="keep-focus", data=view.page)
+    heading, problems, refusal, status = st.container(), st.empty(), st.empty(), st.empty()
+    if (waiting := enter_page(visitor, view)) is not None:
+        links.ask_for_file(visitor, waiting)
+        return
+    if view.has_model:
+        with st.sidebar:
+            st.header("Structured Message Passing", anchor=False)
+            show_model_picker(visitor)
+            show_controls(visitor)
+    if model_heading:
+        with heading:
+            _show_model_heading(visitor)
+    if visitor.refusal is not None:
+        kept = "Your model and settings are unchanged"
+        refusal.error(plain(visitor.refusal), title=kept, icon=":material/error:")
+    with tools:
+        show_pin(visitor)
+        if view.page != "notebook":
+            links.show_copy_link(visitor)
+    wait_until_compiled(visitor, status)
+    body(visitor, status)
+    links.show_problems(visitor, problems)
+    with tools:
+        links.keep_address(visitor, "page")
+
+
+def _show_model_heading(visitor: Visitor) -> None:
+    choice, model = visitor.choice, visitor.choice.model
+    facts = [counted(len(model.variables), "variable"), counted(len(model.factors), "factor")]
+    if model.evidence:
+        facts.append(f"{len(model.evidence):,} observed")
+    with st.container(horizontal=True, vertical_alignment="center", key="model-heading"):
+        st.title(plain(choice.title), anchor=False, width="content")
+        st.caption(plain(f"{', '.join(facts)}. {choice.description} {choice.files_in_use}"))

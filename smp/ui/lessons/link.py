@@ -1,0 +1,70 @@
+"""The page's part of a link: the lesson, seed, step and controls, and the student's answers."""
+
+import re
+
+from smp.course.fields import Fields, one_of, spell, whole
+from smp.course.lessons.lesson import Figure, Lesson
+from smp.errors import InputError
+from smp.inference.settings import LARGEST_SEED
+from smp.ui.lessons.catalogue import current_catalogue
+from smp.ui.lessons.state import SUMMARY, lessons_state
+from smp.ui.visitor.scenes import PageView
+from smp.ui.visitor.state import Visitor
+
+_ANSWER = re.compile(r"([0-9a-f]{6}):([\w.^+-]{1,40})", re.ASCII)
+_MOST_ANSWERS = 300
+
+
+def _capture(visitor: Visitor) -> dict[str, str]:
+    state, files = lessons_state(), current_catalogue().files
+    file = files.get(state.lesson or "")
+    view = {"lesson": file.name} if file else {}
+    view["seed"] = str(state.seed)
+    if file and (lesson := file.lesson):
+        step = state.step(file)
+        if lesson.exercises:
+            view["step"] = "summary" if step == len(lesson.steps) else str(step + 1)
+        for figure in _figures_shown(lesson, step):
+            chosen = zip(figure.subject.controls, state.choice(file.name, figure), strict=True)
+            view |= {f"figure{figure.number}.{c.key}": spell(c.values[n]) for c, n in chosen}
+    for name in files:
+        if answers := state.sheet(name).answers:
+            view[f"my.{name}"] = ",".join(f"{code}:{text}" for code, text in answers.items())
+    return view
+
+
+def _restore(visitor: Visitor, fields: Fields) -> None:
+    state, files = lessons_state(), current_catalogue().files
+    state.revision += 1
+    state.seed = fields.take("seed", whole(0, LARGEST_SEED), state.seed)
+    for name in files:
+        # An old entry of the notebook must not undo later work.
+        sheet = state.sheet(name)
+        sheet.answers = fields.take(f"my.{name}", _answers, {}) | sheet.answers
+    file = fields.take("lesson", one_of(files), None)
+    state.lesson = file.name if file else None
+    if file is None or (lesson := file.lesson) is None:
+        fields.discard(("step", "figure"))
+        return
+    steps = {str(step + 1): step for step in range(len(lesson.steps))} | {"summary": SUMMARY}
+    state.steps[file.name] = fields.take("step", one_of(steps), 0)
+    for figure in (figure for step in lesson.steps for figure in step.figures):
+        for control in figure.subject.controls:
+            spelt = one_of({spell(value): spell(value) for value in control.values})
+            if chosen := fields.take(f"figure{figure.number}.{control.key}", spelt, None):
+                state.controls[file.name, figure.number, control.key] = chosen
+
+
+def _figures_shown(lesson: Lesson, step: int) -> list[Figure]:
+    steps = lesson.steps[step : step + 1] if lesson.exercises else lesson.steps
+    return [figure for one in steps for figure in one.figures]
+
+
+def _answers(text: str) -> dict[str, str]:
+    found = [_ANSWER.fullmatch(pair) for pair in text.split(",")]
+    if not all(found) or len(found) > _MOST_ANSWERS:
+        raise InputError("These answers are damaged, so the lesson starts afresh.")
+    return {pair[1]: pair[2] for pair in found if pair}
+
+
+VIEW = PageView("lessons", _capture, _restore, has_model=False)

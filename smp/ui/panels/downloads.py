@@ -1,0 +1,43 @@
+"""The marginals and the model as files."""
+
+import re
+from collections.abc import Callable
+
+import streamlit as st
+
+from smp.errors import InputError
+from smp.formats import format_marginals, format_marginals_csv, format_model, format_native
+from smp.formats.losses import lost_in_uai
+from smp.model import Model
+from smp.ui.visitor.choices import Marginals
+from smp.ui.widgets.text import plain
+
+
+def show_downloads(model: Model, marginals: Marginals) -> None:
+    # The files are written only while this is open.
+    panel = st.expander("Download the marginals or the model", key="downloads", on_change="rerun")
+    if not panel.open:
+        return
+    stem = re.sub(r"\W+", "-", model.name.replace("×", "x")).strip("-")[:80] or "model"
+    files: dict[str, tuple[str, Callable[[], str]]] = {
+        "Marginals as CSV": ("csv", lambda: format_marginals_csv(marginals, model)),
+        "Marginals as MAR": ("MAR", lambda: format_marginals(marginals)),
+        "Model as SMP": ("smp", lambda: format_native(model)),
+        "Model as UAI": ("uai", lambda: format_model(model)),
+    }
+    buttons = panel.container(horizontal=True, gap="xsmall")
+    note = "The marginals are this run's estimates. The SMP file keeps the whole model."
+    if lost := lost_in_uai(model):
+        note += f" UAI cannot keep {'; '.join(lost)}."
+    panel.caption(plain(note))
+    for label, (suffix, write) in files.items():
+        try:
+            text = write()
+        except InputError as error:
+            buttons.button(label, disabled=True, icon=":material/download:")
+            panel.caption(plain(str(error)))
+        else:
+            mime = "text/csv" if suffix == "csv" else "application/octet-stream"
+            buttons.download_button(
+                label, text, f"{stem}.{suffix}", mime, on_click="ignore", icon=":material/download:"
+            )

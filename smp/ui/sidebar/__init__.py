@@ -1,0 +1,1 @@
+"""The sidebar's choice of a model and of settings."""

@@ -1,0 +1,69 @@
+"""The page's tabs, of which only the open one computes and draws, and its presets."""
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from smp.experiments.special_cases import SPECIAL_CASES, SpecialCase
+from smp.ui.computing.runs import SWEEP_SLOT
+from smp.ui.tradeoffs.curve_views import show_curve_view, show_variable_view
+from smp.ui.tradeoffs.grid_views import show_cost_view, show_heat_view
+from smp.ui.tradeoffs.paper_panel import show_paper_experiments
+from smp.ui.tradeoffs.state import tradeoffs_state
+from smp.ui.tradeoffs.tune_panel import show_tuner
+from smp.ui.visitor.scenes import Option
+from smp.ui.visitor.state import Visitor
+from smp.ui.widgets.text import plain
+
+_SWEEPS = {
+    "Curve": show_curve_view,
+    "One variable": show_variable_view,
+    "Heat map": show_heat_view,
+    "Cost": show_cost_view,
+}
+# Each with the slot of its job.
+_PANELS = {"The paper": (show_paper_experiments, "paper"), "Tune for me": (show_tuner, "tune")}
+
+
+TAB = Option(
+    "tab",
+    "tradeoffs-view",
+    dict(
+        zip(
+            ("curve", "variable", "heat", "cost", "paper", "tune"),
+            [*_SWEEPS, *_PANELS],
+            strict=True,
+        )
+    ),
+)
+
+
+def show_tradeoffs(visitor: Visitor, _status: DeltaGenerator) -> None:
+    with st.container(horizontal=True, horizontal_alignment="distribute", gap="xsmall"):
+        view = TAB.ask_in_a_row("View", wrap=True, label_visibility="collapsed")
+        _show_special_cases(visitor)
+    for name, (_, slot) in _PANELS.items():
+        if name != view:
+            visitor.jobs.stop_unless(slot, None)
+    if view in _SWEEPS and visitor.choice.model.unobserved:
+        with st.container(gap="xsmall"):
+            _SWEEPS[view](visitor, tradeoffs_state())
+        return
+    visitor.jobs.stop_unless(SWEEP_SLOT, None)
+    if view in _PANELS:
+        _PANELS[view][0](visitor)
+    else:
+        st.info("Every variable is observed, so there is nothing to estimate.")
+
+
+def _show_special_cases(visitor: Visitor) -> None:
+    def apply(case: SpecialCase) -> None:
+        visitor.choose_settings(case.apply(visitor.settings))
+
+    with st.popover("Special cases"):
+        st.caption("Each sets the sidebar to a known algorithm. A sweep then varies one setting.")
+        for case in SPECIAL_CASES.values():
+            holds = case.apply(visitor.settings) == visitor.settings
+            name, description = st.columns([1, 2], vertical_alignment="center", width=640)
+            icon = ":material/check:" if holds else None
+            name.button(case.title, icon=icon, on_click=apply, args=(case,), width="stretch")
+            description.caption(plain(case.description))

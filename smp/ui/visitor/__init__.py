@@ -1,0 +1,1 @@
+"""What one visitor has chosen, which every page shares."""

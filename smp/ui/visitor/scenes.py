@@ -1,0 +1,176 @@
+"""From what a visitor sees to a scene, and from a scene to what they see."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import streamlit as st
+
+from smp.course.fields import Fields, one_of, problem, spell_pairs
+from smp.course.links import read_link
+from smp.course.scene import Scene, Upload
+from smp.errors import SMPError
+from smp.generators import Recipe
+from smp.inference.settings import LINKED
+from smp.model import Model
+from smp.ui.computing.waiting import generated
+from smp.ui.frame.navigation import switch_page
+from smp.ui.visitor.choices import Marginals, ModelChoice, from_stored
+from smp.ui.visitor.state import Visitor
+
+_PAGE_KEY, _OPENING_KEY = "page-view", "opening"
+_LOCKS_LIFTED = "This has its own settings, so what your link hid or locked is free again."
+
+
+@dataclass(frozen=True)
+class PageView:
+    """How a page writes what it shows into a scene's `view`, and reads it back."""
+
+    page: str
+    capture: Callable[[Visitor], dict[str, str]] = lambda _: {}
+    # Called before the page's widgets are made, with the scene's model and settings in force.
+    restore: Callable[[Visitor, Fields], None] = lambda *_: None
+    # Sentences on what is on the page but cannot be in a scene.
+    omissions: Callable[[Visitor], Sequence[str]] = lambda _: ()
+    has_model: bool = True  # the visitor's, in the sidebar
+
+
+@dataclass(frozen=True)
+class Option:
+    """A widget with a few options, the first its default, and the word for each in a link."""
+
+    name: str
+    key: str
+    options: Mapping[str, Any]
+
+    def ask(self, widget: Callable[..., Any], label: str, **more: Any) -> Any:
+        """Show it as a widget that takes a label and options."""
+        st.session_state.setdefault(self.key, self.value)
+        options = list(self.options.values())
+        return widget(label, options, key=self.key, persist_state="session", **more)
+
+    def ask_in_a_row(self, label: str, **more: Any) -> Any:
+        return self.ask(st.segmented_control, label, required=True, **more)
+
+    @property
+    def value(self) -> Any:
+        return st.session_state.get(self.key, next(iter(self.options.values())))
+
+    def capture(self) -> dict[str, str]:
+        words = (word for word, value in self.options.items() if value == self.value)
+        return {self.name: next(words, next(iter(self.options)))}
+
+    def restore(self, fields: Fields) -> None:
+        default = next(iter(self.options.values()))
+        st.session_state[self.key] = fields.take(self.name, one_of(self.options), default)
+
+
+@dataclass
+class Opening:
+    """A scene on its way to the screen."""
+
+    scene: Scene
+    problems: list[str] = field(default_factory=list)
+    uploaded: ModelChoice | None = None  # the model of an `Upload`, once it is at hand
+
+
+def current_view() -> PageView:
+    return st.session_state[_PAGE_KEY]
+
+
+def current_scene(visitor: Visitor) -> Scene:
+    view, choice = current_view(), visitor.choice
+    if not view.has_model:
+        return Scene(view.page, view=view.capture(visitor))
+    return Scene(
+        view.page,
+        choice.source,
+        choice.model.evidence,
+        visitor.settings,
+        view.capture(visitor),
+        visitor.hidden,
+        visitor.locked,
+    )
+
+
+def open_scene(scene: Scene, model: Model | None = None, exact: Marginals | None = None) -> None:
+    """Go to the scene's page and show it. Not for a callback.
+
+    An upload's file is asked for unless its `model` is given. `exact` are that model's marginals.
+    """
+    uploaded = None
+    if model is not None and isinstance(scene.model, Upload):
+        uploaded = from_stored(scene.model, model, exact)
+    st.session_state[_OPENING_KEY] = Opening(scene, uploaded=uploaded)
+    switch_page(scene.page)
+
+
+def abandon_opening() -> None:
+    st.session_state.pop(_OPENING_KEY, None)
+
+
+def enter_page(visitor: Visitor, view: PageView) -> Opening | None:
+    """Apply the link or scene that led here. Returns it instead if it still needs its file."""
+    if (before := st.session_state.get(_PAGE_KEY)) is None:
+        _follow_link(visitor, view)
+    elif before.page != view.page:
+        visitor.link_problems = []
+    st.session_state[_PAGE_KEY] = view
+    opening: Opening | None = st.session_state.get(_OPENING_KEY)
+    if opening is not None and opening.scene.page == view.page:
+        if isinstance(opening.scene.model, Upload) and opening.uploaded is None:
+            return opening
+        _apply(visitor, view, opening)
+    abandon_opening()
+    return None
+
+
+def _follow_link(visitor: Visitor, view: PageView) -> None:
+    """Only a new visitor's address is read: from then on it follows the page."""
+    query = [(name, text) for name in st.query_params for text in st.query_params.get_all(name)]
+    scene, problems = read_link(view.page, query, visitor.settings if view.has_model else None)
+    if scene is None:
+        visitor.link_problems = problems
+    else:
+        st.session_state[_OPENING_KEY] = Opening(scene, problems)
+
+
+def _apply(visitor: Visitor, view: PageView, opening: Opening) -> None:
+    scene, problems = opening.scene, list(opening.problems)
+    if view.has_model:
+        if (visitor.hidden | visitor.locked) - (scene.hidden | scene.locked):
+            st.toast(_LOCKS_LIFTED, icon=":material/lock_open:", duration="long")
+        visitor.hidden = visitor.locked = frozenset()
+        visitor.openings += 1
+        own = {row.name: getattr(scene.settings, row.name) for row in LINKED.values()}
+        choice = _choice_of(visitor, opening, problems) or visitor.choice
+        visitor.choose(choice, replace(visitor.settings, **own))
+        visitor.hidden, visitor.locked, visitor.selection = scene.hidden, scene.locked, None
+        # Another model would take these observations away with it.
+        if choice.model.evidence and not visitor.may_change("evidence"):
+            visitor.locked |= {"model"} - visitor.hidden
+    fields = Fields(scene.view)
+    view.restore(visitor, fields)
+    fields.refuse_rest()
+    visitor.link_problems = [*problems, *fields.problems]
+
+
+def _choice_of(visitor: Visitor, opening: Opening, problems: list[str]) -> ModelChoice | None:
+    scene, choice = opening.scene, opening.uploaded
+    try:
+        if isinstance(scene.model, Recipe):
+            choice = generated(visitor, scene.model)
+        if choice is None:
+            return None
+        if scene.evidence is not None:
+            try:
+                observed = choice.with_observations(scene.evidence)
+                visitor.prepare(observed)
+                return observed
+            except SMPError as error:
+                problems.append(problem("evidence", spell_pairs(scene.evidence), str(error)))
+        visitor.prepare(choice)
+    except SMPError as error:
+        problems.append(f"Its model was not used. {error}")
+        return None
+    return choice
