@@ -1,7 +1,7 @@
 """Diagrams: a workbench for algebraic decision diagrams."""
 
-from smp.ui.diagrams.link import VIEW
+from smp.ui.diagrams.link import LINK
 from smp.ui.diagrams.page import show_diagrams
 from smp.ui.frame.layout import show_page
 
-show_page(VIEW, show_diagrams)
+show_page(LINK, show_diagrams)

@@ -1,7 +1,7 @@
 """Messages: Algorithm 1 under a debugger, one message at a time."""
 
 from smp.ui.frame.layout import show_page
-from smp.ui.messages.link import VIEW
+from smp.ui.messages.link import LINK
 from smp.ui.messages.page import show_messages
 
-show_page(VIEW, show_messages, model_heading=True)
+show_page(LINK, show_messages, model_heading=True)

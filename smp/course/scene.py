@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from types import MappingProxyType
 
 from smp.errors import InputError
 from smp.formats import Channel
@@ -10,6 +11,17 @@ from smp.inference import Settings
 from smp.inference.settings import LINKED
 from smp.model import Model
 
+# The titles, by the name of the page's file and folder, which is also its address.
+PAGES = MappingProxyType(
+    {
+        "explore": "Explore",
+        "messages": "Messages",
+        "diagrams": "Diagrams",
+        "tradeoffs": "Trade-offs",
+        "lessons": "Lessons",
+        "notebook": "Notebook",
+    }
+)
 # What a scene can hide or lock.
 CONTROLS = ("model", "evidence", *(name for name, row in LINKED.items() if row.sidebar))
 

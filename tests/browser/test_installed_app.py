@@ -3,8 +3,8 @@
 import pytest
 from playwright.sync_api import expect
 
+from smp.course.scene import PAGES
 from smp.generators import sample_models
-from smp.ui.frame.navigation import TITLES
 from tests.browser.harness import ROOT, serve
 
 
@@ -30,8 +30,8 @@ def test_every_page(visit, served):
     app = visit(f"{served}/{first}")
     for name in (first, *others):
         if name != first:
-            app.page.get_by_test_id("stTopNavLink").filter(has_text=TITLES[name]).click()
-        app.page.wait_for_function("name => document.title.startsWith(name)", arg=TITLES[name])
+            app.page.get_by_test_id("stTopNavLink").filter(has_text=PAGES[name]).click()
+        app.page.wait_for_function("name => document.title.startsWith(name)", arg=PAGES[name])
         expect(app.title.first).to_be_visible()
         assert_sound(app)
 

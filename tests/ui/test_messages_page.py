@@ -14,7 +14,7 @@ from smp.locations import APP_ROOT
 from smp.model import Model, TableFactor, Variable
 from smp.ui.messages.colouring import Colours
 from smp.ui.messages.provenance import explain, log_value_at
-from smp.ui.messages.walk import THE_END, Entry, Walk, end_of_iteration
+from smp.ui.messages.walk import THE_END, StageValue, Walk, end_of_iteration
 from smp.ui.visitor.choices import ModelChoice, from_sample
 from smp.ui.visitor.state import Visitor
 
@@ -55,7 +55,7 @@ def test_the_working_adds_up_and_each_link_leads_to_the_same_number(update, damp
         message, sender = frame.stages.message, frame.step.sender
         for row, log_value in zip(*message.nonzero_rows(), strict=True):
             at = dict(zip(message.scope, row.tolist(), strict=True))
-            working = explain(trace, frame, sender, Entry("message", at))
+            working = explain(trace, frame, sender, StageValue("message", at))
             terms = [cells[working.header.index("Potential") :] for cells in working.rows]
             for *operands, product in terms:
                 expected = math.prod(float(cell.text) for cell in operands)
@@ -77,7 +77,7 @@ def test_a_potential_is_explained_by_its_samples_and_factors():
     trace = tiny_trace()
     scope = trace.graph.clusters[0]
     for values in itertools.product((0, 1), repeat=len(scope)):
-        entry = Entry("potential", dict(zip(scope, values, strict=True)))
+        entry = StageValue("potential", dict(zip(scope, values, strict=True)))
         working = explain(trace, trace.frame(0), 0, entry)
         count = (trace.samples.values[:, scope] == values).all(axis=1).sum()
         assert f"in {count} of 64 samples" in working.lines[0]

@@ -23,7 +23,7 @@ from smp.course.lessons.lesson import (
     control_of,
 )
 from smp.course.lessons.prose import Prose, parse_prose
-from smp.course.lessons.source import Table, text_of, unknown
+from smp.course.lessons.source import TomlTable, text_of, unknown
 from smp.errors import InputError
 from smp.inference.settings import SWEEPABLE
 
@@ -39,7 +39,7 @@ _FIGURE_KEYS = ("of", "show", "controls", "numbers", "vary", "lines", "axis", "l
 _CHALLENGE_KEYS = ("ask", "of", "controls", "score", "cost", "budget")
 
 
-def read_figure(table: Table, cases: Cases, number: int) -> Figure | None:
+def read_figure(table: TomlTable, cases: Cases, number: int) -> Figure | None:
     table.check_keys(_FIGURE_KEYS, ["of"])
     if (subject := _read_subject(table, cases)) is None:
         return None
@@ -62,7 +62,7 @@ def read_figure(table: Table, cases: Cases, number: int) -> Figure | None:
     return figure
 
 
-def _check_figure(figure: Figure, table: Table) -> None:
+def _check_figure(figure: Figure, table: TomlTable) -> None:
     views, vary = figure.views, figure.vary
     if not views and "numbers" not in table.values:
         raise InputError("A figure needs show, numbers or both.")
@@ -94,7 +94,7 @@ def check_work(cases: Iterable[Case]) -> None:
         raise InputError(f"This asks for {runs:,} runs at once, and the most is {MOST_RUNS}.")
 
 
-def read_question(table: Table, cases: Cases) -> Question | None:
+def read_question(table: TomlTable, cases: Cases) -> Question | None:
     table.check_keys(("ask", *_FORMS, "within", "factor"), ["ask"])
     ask, forms = _read_ask(table, cases), [form for form in _FORMS if form in table.values]
     margins = [key for key in ("within", "factor") if key in table.values]
@@ -123,7 +123,7 @@ def read_question(table: Table, cases: Cases) -> Question | None:
     return Question(table.place, code, ask, forms[0], listed, number, within, factor)
 
 
-def read_challenge(table: Table, cases: Cases) -> Challenge | None:
+def read_challenge(table: TomlTable, cases: Cases) -> Challenge | None:
     table.check_keys(_CHALLENGE_KEYS, _CHALLENGE_KEYS)
     ask, subject = _read_ask(table, cases), _read_subject(table, cases)
     budget = table.take("budget", lambda value: _at_least(0, value))
@@ -136,12 +136,12 @@ def read_challenge(table: Table, cases: Cases) -> Challenge | None:
     return Challenge(table.place, code, ask, subject, score[0], cost[0], budget)
 
 
-def _read_ask(table: Table, cases: Cases) -> Prose | None:
+def _read_ask(table: TomlTable, cases: Cases) -> Prose | None:
     text = table.take("ask", lambda value: text_of(value, "ask"))
     return parse_prose(text, table.text_place("ask"), cases, table.mistakes) if text else None
 
 
-def _read_subject(table: Table, cases: Cases) -> Subject | None:
+def _read_subject(table: TomlTable, cases: Cases) -> Subject | None:
     if isinstance(table.values.get("of"), dict):
         named = table.each("of", lambda label, text: (_label(label), parse_case(text, cases)), 8)
         chosen = tuple(case for _, case in named.values())
@@ -173,7 +173,7 @@ def _control(cases: Sequence[Case], key: str, values: Any) -> Control:
 
 
 def _read_expressions(
-    table: Table, key: str, cases: Cases, subject: Subject, most: int
+    table: TomlTable, key: str, cases: Cases, subject: Subject, most: int
 ) -> tuple[tuple[str, Expression], ...]:
     def parse(label: str, text: Any) -> tuple[str, Expression]:
         return _label(label), parse_expression(text, cases, subject.cases)

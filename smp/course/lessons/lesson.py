@@ -7,7 +7,7 @@ from typing import Any
 from smp.course.lessons.cases import KEYS, Case
 from smp.course.lessons.expressions import Condition, Expression
 from smp.course.lessons.prose import Prose
-from smp.course.lessons.source import Place
+from smp.course.lessons.source import SourceLine
 from smp.draw.labels import format_setting
 from smp.inference.settings import LINKED
 
@@ -46,7 +46,7 @@ class Subject:
 
 @dataclass(frozen=True)
 class Figure:
-    place: Place
+    place: SourceLine
     number: int  # in its lesson, from 1
     subject: Subject
     views: tuple[str, ...]
@@ -61,7 +61,7 @@ class Figure:
 class Question:
     """`form` says which of the fields below it count."""
 
-    place: Place
+    place: SourceLine
     code: str  # names its answer in a link, and changes when it is edited
     ask: Prose
     form: str  # "lowest", "highest", "choices" or "number"
@@ -73,7 +73,7 @@ class Question:
 
 @dataclass(frozen=True)
 class Challenge:
-    place: Place
+    place: SourceLine
     code: str
     ask: Prose
     subject: Subject
@@ -86,7 +86,7 @@ class Challenge:
 class Listing:
     """Text that is shown as it stands."""
 
-    place: Place
+    place: SourceLine
     text: str
 
 

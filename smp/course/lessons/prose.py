@@ -14,7 +14,7 @@ from smp.course.lessons.expressions import (
     parse_condition,
     parse_expression,
 )
-from smp.course.lessons.source import Mistakes, Place
+from smp.course.lessons.source import Mistakes, SourceLine
 from smp.draw.labels import format_value
 from smp.notation import format_count
 
@@ -41,7 +41,7 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "
 
 @dataclass(frozen=True)
 class Claim:
-    place: Place
+    place: SourceLine
     start: int  # in the text
     end: int
     words: str
@@ -50,7 +50,7 @@ class Claim:
 
 @dataclass(frozen=True)
 class Prose:
-    place: Place
+    place: SourceLine
     text: str
     values: tuple[tuple[int, int, Expression], ...] = ()  # each with its start and end
     claims: tuple[Claim, ...] = ()
@@ -65,7 +65,7 @@ class Prose:
         """None if there is anything to compute."""
         return None if self.terms else _disarmed(self.text)
 
-    def place_at(self, offset: int) -> Place:
+    def place_at(self, offset: int) -> SourceLine:
         return self.place.below(self.text.count("\n", 0, offset))
 
     def markdown(self, measure: Measure) -> str:
@@ -85,7 +85,7 @@ def _disarmed(text: str) -> str:
     return _DISARMED.sub(r"\g<0> ", text)
 
 
-def parse_prose(text: str, place: Place, cases: Cases, mistakes: Mistakes) -> Prose:
+def parse_prose(text: str, place: SourceLine, cases: Cases, mistakes: Mistakes) -> Prose:
     masked = LITERAL.sub(lambda literal: "_" * len(literal[0]), text)
     place_at = Prose(place, text).place_at
     for pattern, cause in _REFUSED:

@@ -12,7 +12,15 @@ from smp.course.lessons.cases import FUNCTION, KEYS, RUN, Case, checked
 from smp.course.lessons.expressions import NAME, THIS, parse_case
 from smp.course.lessons.lesson import Exercise, Figure, Item, Lesson, Listing, Step
 from smp.course.lessons.prose import parse_prose
-from smp.course.lessons.source import Mistakes, Piece, Place, Table, split, text_of, unknown
+from smp.course.lessons.source import (
+    Mistakes,
+    Piece,
+    SourceLine,
+    TomlTable,
+    split,
+    text_of,
+    unknown,
+)
 from smp.errors import InputError, SMPError
 from smp.formats.decoding import decode_and_guess
 from smp.representations.add.syntax import PlacedError
@@ -39,7 +47,7 @@ class LessonFile:
 
 
 def refused(file: str, cause: str, line: int = 1) -> LessonFile:
-    return LessonFile(file, None, (Place(file, line).report(cause),))
+    return LessonFile(file, None, (SourceLine(file, line).report(cause),))
 
 
 @lru_cache(maxsize=128)
@@ -63,13 +71,15 @@ def parse_lesson(data: bytes, file: str) -> LessonFile:
     if len(pieces) > _MOST_PIECES:
         cause = f"A lesson may have {_MOST_PIECES} headings, blocks and passages at most."
         return refused(file, cause, pieces[_MOST_PIECES].place.line)
-    reader = _Reader(mistakes)
-    if reader.read_header(pieces, Place(file, 1)):
+    reader = _LessonReader(mistakes)
+    if reader.read_header(pieces, SourceLine(file, 1)):
         for piece in pieces:
             with mistakes.caught_at(piece.place):
                 reader.read(piece)
         if not reader.title:
-            mistakes.add(Place(file, 1), "A lesson needs a title, on a line that begins with #.")
+            mistakes.add(
+                SourceLine(file, 1), "A lesson needs a title, on a line that begins with #."
+            )
     steps = tuple(Step(title, tuple(items)) for title, items in reader.steps if items)
     if not steps and not mistakes.count:
         mistakes.add(pieces[-1].place, "The lesson ends here, with nothing to show.")
@@ -79,20 +89,20 @@ def parse_lesson(data: bytes, file: str) -> LessonFile:
     return LessonFile(file, Lesson(digest, reader.title, reader.summary, steps))
 
 
-class _Reader:
+class _LessonReader:
     def __init__(self, mistakes: Mistakes) -> None:
         self.mistakes, self.title, self.summary = mistakes, "", ""
         self.cases: dict[str, Case | None] = {}
         self.steps: list[tuple[str, list[Item]]] = [("", [])]
 
-    def read_header(self, pieces: list[Piece], top: Place) -> bool:
+    def read_header(self, pieces: list[Piece], top: SourceLine) -> bool:
         """Whether the rest can be read as this version."""
         headers = [piece for piece in pieces if piece.word == "lesson"]
         if not headers:
             self.mistakes.add(top, f"A lesson needs a ```lesson block, with version = {VERSION}.")
         for repeated in headers[1:]:
             self.mistakes.add(repeated.place, "A lesson has only one lesson block.")
-        if not headers or not (table := Table.parse(headers[0], self.mistakes)):
+        if not headers or not (table := TomlTable.parse(headers[0], self.mistakes)):
             return True
         version = table.values.get("version", VERSION)
         if type(version) is not int or version != VERSION:
@@ -129,7 +139,7 @@ class _Reader:
             raise unknown("There is no kind of block named", piece.word, _BLOCKS)
         if piece.word == "text":
             self.add(Listing(piece.place, piece.text))
-        elif table := Table.parse(piece, self.mistakes):
+        elif table := TomlTable.parse(piece, self.mistakes):
             number = 1 + sum(isinstance(item, Figure) for item in self.items)
             readers = {"question": read_question, "challenge": read_challenge}
             read = readers.get(piece.word) or partial(read_figure, number=number)
@@ -154,7 +164,7 @@ class _Reader:
 
     def read_case(self, piece: Piece) -> None:
         kind, before = piece.word, self.mistakes.count
-        table = Table.parse(piece, self.mistakes) if piece.kind == "fence" else None
+        table = TomlTable.parse(piece, self.mistakes) if piece.kind == "fence" else None
         if table is None:
             # Known by name, so that each use of it is not reported too.
             if name := re.search(rf"^\W*name\W+({NAME})", piece.text, re.MULTILINE):
@@ -168,7 +178,7 @@ class _Reader:
             if self.mistakes.count == before:
                 self.cases[new] = (like or Case(kind)).with_(values)
 
-    def setting(self, table: Table, kind: str, key: str) -> Any:
+    def setting(self, table: TomlTable, kind: str, key: str) -> Any:
         def parse(value: Any) -> Any:
             if key == "of":
                 value = parse_case(value, self.cases)

@@ -20,11 +20,11 @@ _LONGEST_CAUSE = 400
 
 
 @dataclass(frozen=True, order=True)
-class Place:
+class SourceLine:
     file: str
     line: int
 
-    def below(self, lines: int) -> "Place":
+    def below(self, lines: int) -> "SourceLine":
         return replace(self, line=self.line + lines)
 
     def report(self, cause: str) -> str:
@@ -37,15 +37,15 @@ class AlreadyReportedError(InputError):
 
 @dataclass
 class Mistakes:
-    found: list[tuple[Place, str]] = field(default_factory=list)
+    found: list[tuple[SourceLine, str]] = field(default_factory=list)
     count: int = 0  # with those that only follow from another
 
-    def add(self, place: Place, cause: str) -> None:
+    def add(self, place: SourceLine, cause: str) -> None:
         self.found.append((place, cause))
         self.count += 1
 
     @contextmanager
-    def caught_at(self, place: Place) -> Iterator[None]:
+    def caught_at(self, place: SourceLine) -> Iterator[None]:
         try:
             yield
         except AlreadyReportedError:
@@ -60,7 +60,7 @@ class Mistakes:
 @dataclass(frozen=True)
 class Piece:
     kind: str  # "#", "##", "prose" or "fence"
-    place: Place  # of its first line; a fence's text starts on the next
+    place: SourceLine  # of its first line; a fence's text starts on the next
     text: str
     word: str = ""  # after a fence's backticks
 
@@ -71,10 +71,10 @@ def split(text: str, file: str, mistakes: Mistakes) -> Iterator[Piece]:
     def prose(end: int) -> Iterator[Piece]:
         if filled := [number for number in range(start, end) if lines[number].strip()]:
             paragraphs = "\n".join(lines[filled[0] : filled[-1] + 1])
-            yield Piece("prose", Place(file, filled[0] + 1), paragraphs)
+            yield Piece("prose", SourceLine(file, filled[0] + 1), paragraphs)
 
     while at < len(lines):
-        place, line = Place(file, at + 1), lines[at]
+        place, line = SourceLine(file, at + 1), lines[at]
         if heading := _HEADING.fullmatch(line):
             yield from prose(at)
             yield Piece(heading[1], place, heading[2].strip())
@@ -104,16 +104,16 @@ def unknown(what: str, word: str, known: Collection[str]) -> InputError:
     return InputError(f"{what} “{shorten(word, 40)}”. {hint if known else ''}".strip())
 
 
-class Table:
+class TomlTable:
     """A block's keys and values, taken one by one, so that each mistake has its own line."""
 
     def __init__(
-        self, values: Mapping[str, Any], piece: Piece, mistakes: Mistakes, place: Place
+        self, values: Mapping[str, Any], piece: Piece, mistakes: Mistakes, place: SourceLine
     ) -> None:
         self.values, self.place, self.mistakes, self._piece = values, place, mistakes, piece
 
     @classmethod
-    def parse(cls, piece: Piece, mistakes: Mistakes) -> "Table | None":
+    def parse(cls, piece: Piece, mistakes: Mistakes) -> "TomlTable | None":
         # Text pasted from a web page or a word processor is often indented with no-break spaces.
         text = re.sub("[\u00a0\u202f\u3000]", " ", piece.text)
         try:
@@ -129,7 +129,7 @@ class Table:
             mistakes.add(piece.place, "A number here is too long, or lists are nested too deeply.")
         return None
 
-    def place_of(self, key: str) -> Place:
+    def place_of(self, key: str) -> SourceLine:
         first = max(0, self.place.line - self._piece.place.line - 1)
         lines = self._piece.text.split("\n")[first:]
         quoted = rf"""["']?{re.escape(key)}["']?\s*"""
@@ -139,7 +139,7 @@ class Table:
                     return self._piece.place.below(number)
         return self.place
 
-    def text_place(self, key: str) -> Place:
+    def text_place(self, key: str) -> SourceLine:
         """Where the first line of a key's text is: below the key if its quotes stand alone."""
         place = self.place_of(key)
         line = ["", *self._piece.text.split("\n")][place.line - self._piece.place.line]
@@ -155,10 +155,10 @@ class Table:
     def each(self, key: str, parse: Callable[[str, Any], _Value], most: int) -> dict[str, _Value]:
         """A table of labels or keys, each with its value parsed."""
 
-        def inner(values: Any) -> "Table":
+        def inner(values: Any) -> "TomlTable":
             if not (isinstance(values, dict) and 0 < len(values) <= most):
                 raise InputError(f"{key} must be a table with 1 to {most} entries.")
-            return Table(values, self._piece, self.mistakes, self.place_of(key))
+            return TomlTable(values, self._piece, self.mistakes, self.place_of(key))
 
         parsed = {}
         if table := self.take(key, inner):

@@ -12,7 +12,8 @@ from smp.course.notebook.markup import (
     number_rows,
     verdict_rows,
 )
-from smp.course.notebook.wording import PAGES, QUANTITIES, format_number
+from smp.course.notebook.wording import QUANTITIES, format_number
+from smp.course.scene import PAGES
 from smp.draw.curve import SYMBOLS, name_value
 from smp.draw.labels import shorten
 from smp.draw.static.chart import Chart, chart_along

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from types import MappingProxyType
 
 from smp.course.notebook.entries import Entry, Quantity
+from smp.course.scene import PAGES
 from smp.draw.curve import NEGLIGIBLE
 from smp.draw.labels import counted, format_value
 from smp.draw.tradeoffs.parts import name_knobs
@@ -13,15 +14,6 @@ from smp.inference.settings import SWEEPABLE
 from smp.notation import format_bytes
 
 UNTITLED = "Lab notebook"
-PAGES = MappingProxyType(
-    {
-        "explore": "Explore",
-        "messages": "Messages",
-        "diagrams": "Diagrams",
-        "tradeoffs": "Trade-offs",
-        "lessons": "Lessons",
-    }
-)
 # In the order in which they are shown.
 QUANTITIES: Mapping[Quantity, str] = MappingProxyType(
     {

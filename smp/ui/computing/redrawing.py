@@ -6,22 +6,20 @@ redraw asks for the next, so a busy server slows the pace instead of falling beh
 
 import time
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
 from smp.ui.pool.job import Job
 from smp.ui.visitor.state import Visitor
+from smp.ui.widgets.components import component
 
 _QUICKEST_SECONDS, _SLOWEST_SECONDS = 0.4, 5.0
 # So that redraws take about this share of the server's time, however many are watching.
 _SHARE = 0.15
 _OVERHEAD_SECONDS = 0.008  # what Streamlit spends around each redraw
 
-_ticker = st.components.v2.component(
-    "smp_ticker", js=Path(__file__).with_name("ticker.js").read_text(encoding="utf-8")
-)
+_ticker = component(__file__, "ticker")
 
 
 def keep_drawing(

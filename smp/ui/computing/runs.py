@@ -6,8 +6,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from streamlit.delta_generator import DeltaGenerator
-
 from smp.budget import Progress
 from smp.experiments import Run
 from smp.inference import Result, Settings, infer
@@ -16,6 +14,7 @@ from smp.ui.pool.job import Job
 from smp.ui.pool.shared import problem_of
 from smp.ui.pool.work import CurvePlan, Estimate, Skipped, curve_runs, estimate
 from smp.ui.server.limits import BASELINE_MEMORY_MB, BASELINE_SECONDS
+from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.visitor.state import Visitor
 
 # Shared with Trade-offs, so that a visitor has one sweep running at most, and any page can stop it.

@@ -8,7 +8,6 @@ from functools import partial
 from typing import Any, Generic, TypeVar
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from smp.budget import Progress
 from smp.compiled import cache_folder
@@ -20,6 +19,7 @@ from smp.inference import warm_up
 from smp.ui.computing.jobs import shared_pool
 from smp.ui.pool.job import Job
 from smp.ui.pool.shared import usual_budget
+from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.visitor.choices import ModelChoice, from_recipe
 from smp.ui.visitor.state import Visitor
 from smp.ui.widgets.text import plain

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from smp.draw.labels import counted, list_names
 from smp.errors import InputError
@@ -15,6 +14,7 @@ from smp.representations.add.syntax import format_weight, parse_variable, parse_
 from smp.ui.computing import runs
 from smp.ui.diagrams.presets import PRESETS
 from smp.ui.diagrams.state import DiagramsState, Slot, bound, showing
+from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.visitor.selection import select
 from smp.ui.visitor.state import Visitor
 from smp.ui.widgets.headings import panel_heading

@@ -23,7 +23,7 @@ from smp.ui.diagrams.packed import pack_function, unpack_function
 from smp.ui.diagrams.presets import PRESETS
 from smp.ui.diagrams.reading import reading_view
 from smp.ui.diagrams.state import ACTIVITIES, Slot, diagrams_state, new_state
-from smp.ui.visitor.scenes import PageView
+from smp.ui.visitor.scenes import PageLink
 from smp.ui.visitor.state import Visitor
 
 _NAMES = {"f": "f", "g": "g"}
@@ -103,4 +103,4 @@ def _omissions(_: Visitor) -> list[str]:
     ]
 
 
-VIEW = PageView("diagrams", _capture, _restore, _omissions)
+LINK = PageLink("diagrams", _capture, _restore, _omissions)

@@ -27,7 +27,7 @@ _HEIGHT = 230
 
 
 @dataclass(frozen=True)
-class Outcome:
+class OperatorResult:
     before: Mapping[str, NamedAdd]  # by title
     title: str
     after: NamedAdd
@@ -35,28 +35,28 @@ class Outcome:
     bins: Quantisation | None = None
 
 
-def _product(state: DiagramsState) -> Outcome:
+def _product(state: DiagramsState) -> OperatorResult:
     f, g = state.f.function, state.g.function
     note = "Variables of the same name are the same variable. Choose g at the left to edit it."
-    return Outcome({"f": f, "g": g}, "f × g", f.product(g), note)
+    return OperatorResult({"f": f, "g": g}, "f × g", f.product(g), note)
 
 
-def _division(state: DiagramsState) -> Outcome:
+def _division(state: DiagramsState) -> OperatorResult:
     f, g = state.f.function, state.g.function
-    return Outcome({"f": f, "g": g}, "f ÷ g", f.divide(g), "0 ÷ 0 counts as 0.")
+    return OperatorResult({"f": f, "g": g}, "f ÷ g", f.divide(g), "0 ÷ 0 counts as 0.")
 
 
-def _sum(state: DiagramsState) -> Outcome:
+def _sum(state: DiagramsState) -> OperatorResult:
     f = state.f.function
     state.summed = [name for name in state.summed if name in f.names] or f.names[-1:]
     st.multiselect("Variables to sum out", f.names, **bound(state, "summed"))
     note = "Each new value adds up the assignments that differ only in those variables."
-    return Outcome(
+    return OperatorResult(
         {"f": f}, f"Sum over {list_names(state.summed, 4)}", f.sum_out(state.summed), note
     )
 
 
-def _restriction(state: DiagramsState) -> Outcome:
+def _restriction(state: DiagramsState) -> OperatorResult:
     f, typed = state.f.function, bool(state.samples.strip())
     text, count, seed = st.columns([3, 2, 2])
     text.text_area(
@@ -74,21 +74,21 @@ def _restriction(state: DiagramsState) -> Outcome:
     support = f.support_of(samples)
     distinct = counted(round(math.exp(support.diagram.log_total())), "distinct assignment")
     note = f"{counted(len(samples), 'sample')}, with {distinct}. Elsewhere f becomes 0."
-    return Outcome(
+    return OperatorResult(
         {"f": f, "The samples' support": support}, "f, restricted", f.product(support), note
     )
 
 
-def _quantisation(state: DiagramsState) -> Outcome:
+def _quantisation(state: DiagramsState) -> OperatorResult:
     f = state.f.function
     st.select_slider("Bin width ε", EPSILONS, format_func=format_setting, **bound(state, "epsilon"))
     before = {"f, normalised": replace(f, diagram=f.diagram.normalised())}
     after = replace(f, diagram=f.diagram.quantised(state.epsilon))
     bins = explain_quantisation(f.diagram, state.epsilon)
-    return Outcome(before, "Quantised", after, describe_bins(bins), bins)
+    return OperatorResult(before, "Quantised", after, describe_bins(bins), bins)
 
 
-def _projection(state: DiagramsState) -> Outcome:
+def _projection(state: DiagramsState) -> OperatorResult:
     f, g = state.f.function, state.g.function
     after = f.project(g)
     kl, extra = f.kl_to(after), [name for name in f.names if name not in g.names]
@@ -98,11 +98,11 @@ def _projection(state: DiagramsState) -> Outcome:
         note += "The KL cost is infinite, since g is zero where f is not."
     else:
         note += f"That costs a KL of {format_value(round(kl, 12))} nats."
-    return Outcome({"f": f, "g, the structure": g}, "f projected on g", after, note)
+    return OperatorResult({"f": f, "g, the structure": g}, "f projected on g", after, note)
 
 
 # Each shows its own controls.
-OPERATORS: Mapping[str, Callable[[DiagramsState], Outcome]] = MappingProxyType(
+OPERATORS: Mapping[str, Callable[[DiagramsState], OperatorResult]] = MappingProxyType(
     {
         "Product": _product,
         "Sum": _sum,

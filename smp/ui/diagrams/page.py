@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from smp.ui.computing.runs import SWEEP_SLOT
 from smp.ui.diagrams.editors import show_editor
@@ -12,6 +11,7 @@ from smp.ui.diagrams.reading import show_reading
 from smp.ui.diagrams.reducing import show_reduction
 from smp.ui.diagrams.reordering import show_ordering
 from smp.ui.diagrams.state import ACTIVITIES, bound, diagrams_state
+from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.visitor.state import Visitor
 from smp.ui.widgets.headings import panel_heading
 

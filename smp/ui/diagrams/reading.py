@@ -12,7 +12,7 @@ from smp.representations.add.formulas import read_leaf
 from smp.representations.add.named import NamedAdd
 from smp.representations.add.paths import path_of
 from smp.ui.diagrams.state import showing
-from smp.ui.panels.functions import View, describe_sizes, show_diagram, view_of
+from smp.ui.panels.functions import DiagramFocus, describe_sizes, show_diagram, view_of
 from smp.ui.panels.tables import format_log_count, show_tables
 from smp.ui.widgets.text import plain
 
@@ -22,7 +22,7 @@ _TABLE_HEIGHT = 150
 _MOST_VARIABLES_LISTED = 64
 
 
-def reading_view(function: NamedAdd) -> View:
+def reading_view(function: NamedAdd) -> DiagramFocus:
     return view_of(function.diagram, _KEY)
 
 
@@ -43,7 +43,7 @@ def show_reading(function: NamedAdd, name: str) -> None:
             _show_leaf(function, path_of(diagram, view.assignment)[-1])
 
 
-def _choose_assignment(function: NamedAdd, view: View) -> None:
+def _choose_assignment(function: NamedAdd, view: DiagramFocus) -> None:
     assignment = view.assignment or dict.fromkeys(function.diagram.scope, 0)
 
     def choose(variable: int, value: str | None) -> None:

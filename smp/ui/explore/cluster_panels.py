@@ -4,19 +4,16 @@ from dataclasses import replace
 
 import streamlit as st
 
-from smp.course.fields import by_word
 from smp.draw.cluster_graph import cluster_id, cluster_with_id, draw_cluster_graph, edge_id
 from smp.draw.labels import counted, list_names
 from smp.inference import Result
+from smp.ui.explore.state import FUNCTION
 from smp.ui.panels.functions import show_function
-from smp.ui.visitor.scenes import Option
 from smp.ui.visitor.selection import select
 from smp.ui.visitor.state import Selection, Visitor
 from smp.ui.widgets.headings import panel_heading
 from smp.ui.widgets.text import plain
 from smp.ui.widgets.viewer import show_drawing, take_pick
-
-FUNCTION = Option("function", "cluster-function", by_word(["Potential", "Belief"]))
 
 _GRAPH_KEY = "cluster-graph"
 _LIST_KEY = "cluster-list"

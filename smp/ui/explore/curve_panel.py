@@ -10,17 +10,15 @@ from smp.draw.labels import format_setting
 from smp.experiments import Run, summarise
 from smp.experiments.sweeps import KNOBS
 from smp.ui.computing.redrawing import keep_drawing
+from smp.ui.explore.state import AXIS
 from smp.ui.panels.results import describe_runs
 from smp.ui.pool.job import Job
 from smp.ui.pool.work import CurvePlan, Skipped
 from smp.ui.visitor.choices import Marginals
-from smp.ui.visitor.scenes import Option
 from smp.ui.visitor.state import Visitor
 from smp.ui.widgets.figures import show_live_figure
 from smp.ui.widgets.headings import panel_heading
 from smp.ui.widgets.text import plain
-
-AXIS = Option("curve", "curve-axis", {vary: vary for vary in SYMBOLS})
 
 _FIRST_POINTS_SECONDS = 0.1
 _HEIGHT = 210

@@ -1,10 +1,9 @@
 """What a link holds of the Explore page."""
 
 from smp.course.fields import Fields
-from smp.ui.explore.cluster_panels import FUNCTION
-from smp.ui.explore.curve_panel import AXIS
+from smp.ui.explore.state import AXIS, FUNCTION
 from smp.ui.picture import LAYER
-from smp.ui.visitor.scenes import PageView
+from smp.ui.visitor.scenes import PageLink
 from smp.ui.visitor.selection import capture_selection, restore_selection
 from smp.ui.visitor.state import Visitor
 
@@ -24,4 +23,4 @@ def _restore(visitor: Visitor, fields: Fields) -> None:
         option.restore(fields)
 
 
-VIEW = PageView("explore", _capture, _restore)
+LINK = PageLink("explore", _capture, _restore)

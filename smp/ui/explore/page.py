@@ -4,15 +4,16 @@ import time
 from functools import partial
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from smp.ui.computing import runs
 from smp.ui.computing.redrawing import keep_drawing
 from smp.ui.explore.cluster_panels import show_cluster_function, show_cluster_graph, show_messages
-from smp.ui.explore.curve_panel import AXIS, show_curve
+from smp.ui.explore.curve_panel import show_curve
+from smp.ui.explore.state import AXIS
 from smp.ui.panels.results import show_marginals, show_summary
 from smp.ui.picture import show_picture
 from smp.ui.pool.work import plan_curve
+from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.visitor.state import Visitor
 from smp.ui.widgets.figures import let_the_top_paint
 from smp.ui.widgets.text import plain

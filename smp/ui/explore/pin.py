@@ -17,8 +17,7 @@ from smp.experiments.decomposition import measure_cell
 from smp.inference import Result
 from smp.model import Model
 from smp.ui.computing import runs
-from smp.ui.explore.cluster_panels import FUNCTION
-from smp.ui.explore.curve_panel import AXIS
+from smp.ui.explore.state import AXIS, FUNCTION
 from smp.ui.panels.results import describe_runs
 from smp.ui.pins.entry import NO_EXACT, Pin, exact_so_far
 from smp.ui.pool.work import CurvePlan, Estimate, plan_curve

@@ -4,29 +4,29 @@ from collections.abc import Callable
 from pathlib import Path
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
+from smp.course.scene import PAGES
 from smp.draw.labels import counted
 from smp.ui.computing.waiting import wait_until_compiled
 from smp.ui.frame import links
-from smp.ui.frame.navigation import TITLES, ensure_navigation
+from smp.ui.frame.navigation import ensure_navigation
 from smp.ui.pins.button import show_pin
 from smp.ui.sidebar.controls import show_controls
 from smp.ui.sidebar.model_picker import show_model_picker
-from smp.ui.visitor.scenes import PageView, enter_page
+from smp.ui.streamlit_private import DeltaGenerator
+from smp.ui.visitor.scenes import PageLink, enter_page
 from smp.ui.visitor.state import Visitor, current_visitor
+from smp.ui.widgets.components import component
 from smp.ui.widgets.text import plain
 
 _ASSETS = Path(__file__).parent
 _SIDEBAR_WIDTH = 300
 
-_keep_focus = st.components.v2.component(
-    "smp_keep_focus", js=(_ASSETS / "keep_focus.js").read_text(encoding="utf-8")
-)
+_keep_focus = component(__file__, "keep_focus")
 
 
 def show_page(
-    view: PageView, body: Callable[[Visitor, DeltaGenerator], None], model_heading: bool = False
+    link: PageLink, body: Callable[[Visitor, DeltaGenerator], None], model_heading: bool = False
 ) -> None:
     """`body` is given the visitor and a place for progress, and must return rather than stop.
 
@@ -34,7 +34,7 @@ def show_page(
     """
     ensure_navigation()
     st.set_page_config(
-        f"{TITLES[view.page]} · Structured Message Passing",
+        f"{PAGES[link.page]} · Structured Message Passing",
         # A Material icon here would be fetched from the internet.
         page_icon=(_ASSETS / "icon.svg").read_text(encoding="utf-8"),
         layout="wide",
@@ -44,12 +44,12 @@ def show_page(
     visitor = current_visitor()
     tools = st.container(horizontal=True, gap="xsmall", key="page-tools", width="content")
     with tools:
-        _keep_focus(key="keep-focus", data=view.page)
+        _keep_focus(key="keep-focus", data=link.page)
     heading, problems, refusal, status = st.container(), st.empty(), st.empty(), st.empty()
-    if (waiting := enter_page(visitor, view)) is not None:
+    if (waiting := enter_page(visitor, link)) is not None:
         links.ask_for_file(visitor, waiting)
         return
-    if view.has_model:
+    if link.has_model:
         with st.sidebar:
             st.header("Structured Message Passing", anchor=False)
             show_model_picker(visitor)
@@ -62,7 +62,7 @@ def show_page(
         refusal.error(plain(visitor.refusal), title=kept, icon=":material/error:")
     with tools:
         show_pin(visitor)
-        if view.page != "notebook":
+        if link.page != "notebook":
             links.show_copy_link(visitor)
     wait_until_compiled(visitor, status)
     body(visitor, status)

@@ -2,11 +2,9 @@
 
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from urllib.parse import urlsplit
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from smp.course.links import format_query
 from smp.course.scene import CONTROLS, Scene, Upload
@@ -14,10 +12,11 @@ from smp.errors import SMPError
 from smp.formats import File
 from smp.ui.computing.waiting import read
 from smp.ui.notebook.uploads import stored_model
+from smp.ui.streamlit_private import DeltaGenerator, release
 from smp.ui.visitor.choices import from_linked_upload, from_stored
-from smp.ui.visitor.scenes import Opening, abandon_opening, current_scene, current_view
+from smp.ui.visitor.scenes import Opening, abandon_opening, current_page, current_scene
 from smp.ui.visitor.state import Visitor
-from smp.ui.widgets.streamlit_private import release
+from smp.ui.widgets.components import component
 from smp.ui.widgets.text import bullets, plain
 
 # Proxies commonly refuse an address of over 8 kB, and the app's own server one of over 64 kB.
@@ -25,17 +24,11 @@ _LONGEST_SAFE, _LONGEST = 8000, 60_000
 _MOST_PROBLEMS_LISTED = 12
 # Values such as a student's answers, which last through a reload but are not for others.
 _OWN = "my."
-_ASSETS = Path(__file__).parent
 
 # Streamlit's own way to set the query would add to the browser's history at every change.
-_address = st.components.v2.component(
-    "smp_address", js=(_ASSETS / "address.js").read_text(encoding="utf-8")
-)
-_copier = st.components.v2.component(
-    "smp_copier",
-    html='<button type="button">Copy</button><span role="status"></span>',
-    css=(_ASSETS / "copier.css").read_text(encoding="utf-8"),
-    js=(_ASSETS / "copier.js").read_text(encoding="utf-8"),
+_address = component(__file__, "address")
+_copier = component(
+    __file__, "copier", html='<button type="button">Copy</button><span role="status"></span>'
 )
 
 
@@ -44,7 +37,7 @@ def keep_address(visitor: Visitor, place: str) -> None:
 
     A fragment that changes the scene calls this too, with a `place` of its own.
     """
-    query = _safe_query(current_scene(visitor)) if current_view().page != "notebook" else ""
+    query = _safe_query(current_scene(visitor)) if current_page().page != "notebook" else ""
     _address(key=f"address-{place}", data=query)
 
 
@@ -101,7 +94,7 @@ def _show_link(visitor: Visitor, scene: Scene) -> None:
     _copier(key="copier", data=link)
     with st.container(key="link-text"):
         st.code(link, language=None, wrap_lines=True, height=110)
-    notes = list(current_view().omissions(visitor))
+    notes = list(current_page().omissions(visitor))
     if isinstance(scene.model, Upload):
         notes.append(f"Whoever opens it will be asked for {scene.model.name}.")
     if scene.model is not None and (marginals := visitor.choice.exact_file):

@@ -1,27 +1,19 @@
 """The app's pages, and the bar that leads to them."""
 
 import streamlit as st
-from streamlit.navigation.page import StreamlitPage
 
+from smp.course.scene import PAGES
 from smp.locations import APP_ROOT
+from smp.ui.streamlit_private import StreamlitPage
 
-# By the name of the page's file, which is also its address.
-TITLES = {
-    "explore": "Explore",
-    "messages": "Messages",
-    "diagrams": "Diagrams",
-    "tradeoffs": "Trade-offs",
-    "lessons": "Lessons",
-    "notebook": "Notebook",
-}
 _FIRST = "explore"
 
 
 def show_navigation() -> StreamlitPage:
     """Returns the page that the address asks for."""
     st.session_state["navigation-shown"] = True
-    alias = st.Page(_go_to_first, title=TITLES[_FIRST], url_path=_FIRST, visibility="hidden")
-    return st.navigation([*map(_page, TITLES), alias], position="top")
+    alias = st.Page(_go_to_first, title=PAGES[_FIRST], url_path=_FIRST, visibility="hidden")
+    return st.navigation([*map(_page, PAGES), alias], position="top")
 
 
 def switch_page(name: str) -> None:
@@ -40,7 +32,7 @@ def ensure_navigation() -> None:
 
 def _page(name: str) -> StreamlitPage:
     path, first = APP_ROOT / "pages" / f"{name}.py", name == _FIRST
-    return st.Page(path, title=TITLES[name], url_path="first" if first else name, default=first)
+    return st.Page(path, title=PAGES[name], url_path="first" if first else name, default=first)
 
 
 def _go_to_first() -> None:

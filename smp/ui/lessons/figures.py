@@ -12,17 +12,18 @@ from smp.course.lessons.lesson import Figure
 from smp.course.lessons.prose import spell_number
 from smp.course.lessons.reader import LessonFile
 from smp.course.lessons.views import Drawn, Panel, draw
+from smp.course.scene import PAGES
 from smp.draw.labels import format_log_value
 from smp.representations.add.named import NamedAdd
 from smp.representations.add.paths import every_row
 from smp.ui.frame.links import keep_address
-from smp.ui.frame.navigation import TITLES
 from smp.ui.lessons.controls import ask_control
 from smp.ui.lessons.state import lessons_state
 from smp.ui.lessons.work import Worker
 from smp.ui.panels.functions import describe_sizes, show_diagram, view_of
 from smp.ui.panels.tables import show_tables
 from smp.ui.visitor.scenes import open_scene
+from smp.ui.widgets.components import component
 from smp.ui.widgets.figures import show_live_figure
 from smp.ui.widgets.text import plain
 from smp.ui.widgets.viewer import show_drawing
@@ -30,11 +31,11 @@ from smp.ui.widgets.viewer import show_drawing
 _HEIGHT, _TALLEST, _LEVEL = 300, 440, 44  # pixels; a level is one variable of an ADD
 
 # Explore's picture, without its picking.
-_picture = st.components.v2.component(
-    "smp_lesson_picture",
+_picture = component(
+    __file__,
+    "lesson_picture",
     html='<div class="picture" role="img"></div>',
     css=(Path(__file__).parents[1] / "picture" / "picture.css").read_text(encoding="utf-8"),
-    js=Path(__file__).with_name("picture.js").read_text(encoding="utf-8"),
 )
 
 
@@ -103,5 +104,5 @@ def _show_footer(drawn: Drawn, key: str) -> None:
             return
         with st.container(horizontal=True, horizontal_alignment="right", key=f"open-{key}"):
             for page, view in (("explore", {}), ("messages", scene.view)):
-                if st.button(f"Open in {TITLES[page]}", f"{key}-{page}", type="tertiary"):
+                if st.button(f"Open in {PAGES[page]}", f"{key}-{page}", type="tertiary"):
                     open_scene(replace(scene, page=page, view=view), drawn.model)

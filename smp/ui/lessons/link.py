@@ -8,7 +8,7 @@ from smp.errors import InputError
 from smp.inference.settings import LARGEST_SEED
 from smp.ui.lessons.catalogue import current_catalogue
 from smp.ui.lessons.state import SUMMARY, lessons_state
-from smp.ui.visitor.scenes import PageView
+from smp.ui.visitor.scenes import PageLink
 from smp.ui.visitor.state import Visitor
 
 _ANSWER = re.compile(r"([0-9a-f]{6}):([\w.^+-]{1,40})", re.ASCII)
@@ -67,4 +67,4 @@ def _answers(text: str) -> dict[str, str]:
     return {pair[1]: pair[2] for pair in found if pair}
 
 
-VIEW = PageView("lessons", _capture, _restore, has_model=False)
+LINK = PageLink("lessons", _capture, _restore, has_model=False)

@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from smp.course.lessons.calculator import Calculator
 from smp.course.lessons.checking import check_by_computing
 from smp.course.lessons.lesson import Challenge, Figure, Lesson, Listing, Question, Step
 from smp.course.lessons.reader import LessonFile
-from smp.course.lessons.source import Place
+from smp.course.lessons.source import SourceLine
 from smp.draw.labels import counted
 from smp.ui.lessons.catalogue import Catalogue, current_catalogue, is_ours, title_of
 from smp.ui.lessons.challenge import show_challenge
@@ -20,14 +19,14 @@ from smp.ui.lessons.questions import show_question
 from smp.ui.lessons.state import SUMMARY, TOP, lessons_state
 from smp.ui.lessons.summary import show_summary
 from smp.ui.lessons.work import Worker
+from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.visitor.state import Visitor
+from smp.ui.widgets.components import component
 from smp.ui.widgets.text import bullets, plain
 
 _MOST_MISTAKES_LISTED = 30
 
-_focus = st.components.v2.component(
-    "smp_lesson_focus", js=Path(__file__).with_name("focus.js").read_text(encoding="utf-8")
-)
+_focus = component(__file__, "focus")
 
 
 def show_lessons(visitor: Visitor, status: DeltaGenerator) -> None:
@@ -76,7 +75,7 @@ def _rehearsed(visitor: Visitor, file: LessonFile) -> Sequence[str]:
     """A lecturer should see every mistake on opening the lesson, and not one step at a time."""
     if is_ours(file):
         return ()
-    return Worker(visitor, "all", 0).compute(Place(file.file, 1), _rehearse, file.lesson) or ()
+    return Worker(visitor, "all", 0).compute(SourceLine(file.file, 1), _rehearse, file.lesson) or ()
 
 
 def _rehearse(lesson: Lesson, calculator: Calculator) -> tuple[str, ...]:

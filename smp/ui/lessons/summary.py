@@ -6,7 +6,7 @@ from smp.course.lessons.calculator import Calculator
 from smp.course.lessons.lesson import Lesson
 from smp.course.lessons.marking import marked
 from smp.course.lessons.reader import LessonFile
-from smp.course.lessons.source import Place
+from smp.course.lessons.source import SourceLine
 from smp.course.worksheet import Worksheet
 from smp.ui.lessons.catalogue import Catalogue, current_catalogue, title_of
 from smp.ui.lessons.state import lessons_state
@@ -22,7 +22,7 @@ def current_worksheet(visitor: Visitor) -> Worksheet | None:
     if file is None or file.lesson is None or not file.lesson.exercises:
         return None
     worker, answers = Worker(visitor, "summary", state.seed), tuple(state.answers(file).items())
-    return worker.compute(Place(file.file, 1), _worksheet, file.lesson, answers)
+    return worker.compute(SourceLine(file.file, 1), _worksheet, file.lesson, answers)
 
 
 def _worksheet(

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from smp.budget import Progress
 from smp.course.lessons.calculator import Calculator, Limits
 from smp.course.lessons.prose import Prose
 from smp.course.lessons.quantities import measurer
-from smp.course.lessons.source import Place
+from smp.course.lessons.source import SourceLine
 from smp.course.lessons.studies import Studies
 from smp.errors import InputError, SMPError
 from smp.ui.computing.runs import awaited
 from smp.ui.server.limits import TIME_LIMIT_SECONDS
+from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.visitor.state import Visitor
 
 _Value = TypeVar("_Value")
@@ -33,7 +33,7 @@ class Worker:
 
     def compute(
         self,
-        place: Place,
+        place: SourceLine,
         function: Callable[..., _Value],
         *arguments: Any,
         status: DeltaGenerator | None = None,

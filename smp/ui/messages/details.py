@@ -16,7 +16,7 @@ from smp.ui.messages.plot import show_plot
 from smp.ui.messages.provenance import explain, log_value_at, number, spell
 from smp.ui.messages.stages import Shown
 from smp.ui.messages.state import MessagesState
-from smp.ui.messages.walk import THE_END, Entry, Walk
+from smp.ui.messages.walk import THE_END, StageValue, Walk
 from smp.ui.visitor.choices import Marginals
 from smp.ui.visitor.state import Visitor
 from smp.ui.widgets.headings import panel_heading
@@ -39,7 +39,7 @@ def take_working_link(walk: Walk) -> None:
 
 
 def show_working(
-    trace: Trace, walk: Walk, frame: Frame, cluster: int, shown: list[Shown], entry: Entry
+    trace: Trace, walk: Walk, frame: Frame, cluster: int, shown: list[Shown], entry: StageValue
 ) -> None:
     one = next(one for one in shown if one.stage == entry.stage)
     function = one.function
@@ -54,7 +54,7 @@ def show_working(
         st.markdown("\n".join([what, "", *(f"- {plain(line)}" for line in working.lines)]))
 
 
-def _choose_entry(trace: Trace, walk: Walk, function: Function, entry: Entry) -> None:
+def _choose_entry(trace: Trace, walk: Walk, function: Function, entry: StageValue) -> None:
     if table_size(function) > _MOST_ENTRIES_LISTED:
         return
     options = list(np.ndindex(*function.domain.values()))
@@ -65,7 +65,7 @@ def _choose_entry(trace: Trace, walk: Walk, function: Function, entry: Entry) ->
     def choose() -> None:
         # A browser that is a step behind sends the text of an entry that is no longer listed.
         if (values := st.session_state["working-entry"]) in options:
-            walk.entry = Entry(entry.stage, at(values))
+            walk.entry = StageValue(entry.stage, at(values))
 
     st.session_state["working-entry"] = tuple(entry.assignment.values())
     st.selectbox(

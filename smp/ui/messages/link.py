@@ -9,9 +9,18 @@ from smp.errors import InputError
 from smp.model import Model
 from smp.ui.messages.colouring import COLOURINGS
 from smp.ui.messages.state import begin_walk, current_walk
-from smp.ui.messages.walk import FACTORS, PROJECTION, SAMPLES, THE_END, Entry, Route, Stage, Walk
+from smp.ui.messages.walk import (
+    FACTORS,
+    PROJECTION,
+    SAMPLES,
+    THE_END,
+    Route,
+    Stage,
+    StageValue,
+    Walk,
+)
 from smp.ui.picture import LAYER
-from smp.ui.visitor.scenes import PageView
+from smp.ui.visitor.scenes import PageLink
 from smp.ui.visitor.selection import capture_selection, restore_selection
 from smp.ui.visitor.state import Visitor
 
@@ -43,7 +52,7 @@ def _restore(visitor: Visitor, fields: Fields) -> None:
     route = Route(
         fields.take("sent", _sent, {}),
         fields.take("show", one_of(_SHOWN), False),
-        None if stage is None or assignment is None else Entry(stage, assignment),
+        None if stage is None or assignment is None else StageValue(stage, assignment),
     )
     colouring = fields.take("colour", one_of(by_word(COLOURINGS)), COLOURINGS[0])
     goal = fields.take("step", _position, SAMPLES)
@@ -72,4 +81,4 @@ def _assignment(model: Model, text: str) -> dict[int, int]:
     return assignment
 
 
-VIEW = PageView("messages", _capture, _restore)
+LINK = PageLink("messages", _capture, _restore)

@@ -1,22 +1,17 @@
 """A table of text in which some cells can be pressed."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import streamlit as st
 
-from smp.ui.messages.provenance import Cell, Link
+from smp.ui.messages.provenance import Link, WorkingCell
+from smp.ui.widgets.components import component
 from smp.ui.widgets.viewer import take_pick
 
-_table = st.components.v2.component(
-    "smp_numbers",
-    html='<div tabindex="0"><table></table></div>',
-    css=Path(__file__).with_name("numbers.css").read_text(encoding="utf-8"),
-    js=Path(__file__).with_name("numbers.js").read_text(encoding="utf-8"),
-)
+_table = component(__file__, "number_table", html='<div tabindex="0"><table></table></div>')
 
 
-def show_numbers(header: Sequence[str], rows: Sequence[Sequence[Cell]], key: str) -> None:
+def show_numbers(header: Sequence[str], rows: Sequence[Sequence[WorkingCell]], key: str) -> None:
     st.session_state[f"{key}-links"] = {
         f"{r},{c}": cell.link for r, row in enumerate(rows) for c, cell in enumerate(row)
     }

@@ -4,7 +4,6 @@ import time
 from pathlib import Path
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from smp.errors import SMPError
 from smp.inference.trace import Frame
@@ -18,6 +17,7 @@ from smp.ui.messages.walk import FACTORS, PROJECTION, SAMPLES
 from smp.ui.picture import show_picture
 from smp.ui.pool.job import Job
 from smp.ui.pool.work import Estimate
+from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.visitor.choices import Marginals
 from smp.ui.visitor.state import Visitor
 from smp.ui.widgets.headings import panel_heading

@@ -12,7 +12,7 @@ from smp.inference.trace import Frame, Trace
 from smp.model import Clause, Factor, Model, TableFactor
 from smp.representations import Function
 from smp.representations.bins import explain_quantisation
-from smp.ui.messages.walk import Entry
+from smp.ui.messages.walk import StageValue
 
 MOST_TERMS = 12
 _MOST_FACTORS = 40
@@ -22,12 +22,12 @@ _MOST_FACTORS = 40
 class Link:
     """A number that has a story of its own: in the selected cluster, or else at another step."""
 
-    entry: Entry
+    entry: StageValue
     step: int | None = None
 
 
 @dataclass(frozen=True)
-class Cell:
+class WorkingCell:
     text: str
     link: Link | None = None
     hint: str = ""
@@ -36,7 +36,7 @@ class Cell:
 @dataclass(frozen=True)
 class Working:
     header: Sequence[str]
-    rows: Sequence[Sequence[Cell]]
+    rows: Sequence[Sequence[WorkingCell]]
     lines: Sequence[str]
 
 
@@ -53,7 +53,7 @@ def spell(model: Model, assignment: Mapping[int, int]) -> str:
     return list_names(pairs, 16)
 
 
-def explain(trace: Trace, frame: Frame, cluster: int, entry: Entry) -> Working:
+def explain(trace: Trace, frame: Frame, cluster: int, entry: StageValue) -> Working:
     """`cluster` is the one on show, which for the stages of a message is its sender."""
     at = entry.assignment
     if entry.stage == "support":
@@ -94,8 +94,8 @@ def _explain_potential(trace: Trace, cluster: int, at: Mapping[int, int]) -> Wor
     factors = sorted(trace.factors(cluster), key=lambda factor: _factor_value(factor, at) == 1)
     rows = [
         [
-            Cell(spell(trace.model, {v: at[v] for v in factor.scope})),
-            Cell(f"{_factor_value(factor, at):.4g}"),
+            WorkingCell(spell(trace.model, {v: at[v] for v in factor.scope})),
+            WorkingCell(f"{_factor_value(factor, at):.4g}"),
         ]
         for factor in factors[:_MOST_FACTORS]
     ]
@@ -112,18 +112,20 @@ def _operands(
     incoming: Mapping[int, Function],
     sent: Mapping[tuple[int, int], int],
     at: Mapping[int, int],
-) -> list[Cell]:
+) -> list[WorkingCell]:
     """The potential, then each incoming message, at an assignment to the whole cluster."""
     potential = trace.potential(cluster)
-    link = Link(Entry("potential", {v: at[v] for v in potential.scope}))
-    cells = [Cell(number(log_value_at(potential, at)), link, "Show its factors")]
+    link = Link(StageValue("potential", {v: at[v] for v in potential.scope}))
+    cells = [WorkingCell(number(log_value_at(potential, at)), link, "Show its factors")]
     for neighbour, message in incoming.items():
         value = number(log_value_at(message, at))
         if (step := sent.get((neighbour, cluster))) is None:
-            cells.append(Cell(value, hint="Not sent yet: still even over its edge's support"))
+            cells.append(
+                WorkingCell(value, hint="Not sent yet: still even over its edge's support")
+            )
         else:
-            link = Link(Entry("message", {v: at[v] for v in message.scope}), step)
-            cells.append(Cell(value, link, f"Go to step {step:,}, which sent it"))
+            link = Link(StageValue("message", {v: at[v] for v in message.scope}), step)
+            cells.append(WorkingCell(value, link, f"Go to step {step:,}, which sent it"))
     return cells
 
 
@@ -143,20 +145,20 @@ def _explain_product(
 ) -> Working:
     sent = trace.last_sent(step)
     total = sum(log_value_at(f, at) for f in (trace.potential(cluster), *incoming.values()))
-    row = [*_operands(trace, cluster, incoming, sent, at), Cell(number(total))]
+    row = [*_operands(trace, cluster, incoming, sent, at), WorkingCell(number(total))]
     return Working(_operand_names(incoming), [row], _unsent(cluster, incoming, sent))
 
 
-def _explain_message(trace: Trace, frame: Frame, entry: Entry) -> Working:
+def _explain_message(trace: Trace, frame: Frame, entry: StageValue) -> Working:
     assert frame.step is not None
     model, sender, at = trace.model, frame.step.sender, entry.assignment
     terms, sent = frame.terms(at, MOST_TERMS), trace.last_sent(frame.number - 1)
     rows = []
     for values, log_term in zip(terms.rows, terms.log_terms, strict=True):
         rest = dict(zip(terms.summed_out, values, strict=True))
-        states = [Cell(model.variables[v].states[x]) for v, x in rest.items()]
+        states = [WorkingCell(model.variables[v].states[x]) for v, x in rest.items()]
         operands = _operands(trace, sender, frame.incoming, sent, {**at, **rest})
-        rows.append([*states, *operands, Cell(number(log_term))])
+        rows.append([*states, *operands, WorkingCell(number(log_term))])
     header = [*(model.names[v] for v in terms.summed_out), *_operand_names(frame.incoming)]
     if terms.count == 0:
         return Working((), (), ["Every term is 0, so this entry is 0.", _sampled(trace, at)])
@@ -171,7 +173,7 @@ def _explain_message(trace: Trace, frame: Frame, entry: Entry) -> Working:
     return Working(header, rows, lines)
 
 
-def _later_stages(trace: Trace, frame: Frame, entry: Entry) -> list[str]:
+def _later_stages(trace: Trace, frame: Frame, entry: StageValue) -> list[str]:
     step, stages, previous, rule = frame.step, frame.stages, frame.previous, trace.rule
     assert step is not None
     assert stages is not None

@@ -6,17 +6,17 @@ from types import MappingProxyType
 
 import numpy as np
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from smp.draw.labels import counted, format_value, list_names
 from smp.inference.trace import Frame, Trace
 from smp.notation import format_count
 from smp.representations import Add, Function, table_size
 from smp.ui.messages.number_table import show_numbers
-from smp.ui.messages.provenance import Cell
-from smp.ui.messages.walk import PROJECTION, Entry, Stage, Walk
+from smp.ui.messages.provenance import WorkingCell
+from smp.ui.messages.walk import PROJECTION, Stage, StageValue, Walk
 from smp.ui.panels import functions as function_panel
 from smp.ui.panels.tables import MOST_ROWS, log_sparse_size, show_tables
+from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.widgets.headings import panel_heading
 from smp.ui.widgets.text import plain
 
@@ -98,7 +98,7 @@ def ask_hide_zero(shown: list[Shown]) -> bool:
     return function_panel.ask_hide_zero("stages", disabled=not any_zero)
 
 
-def current_entry(walk: Walk, shown: list[Shown]) -> Entry:
+def current_entry(walk: Walk, shown: list[Shown]) -> StageValue:
     """The number last picked in any stage, or else the largest of the last stage.
 
     Its path is lit in every stage in which it has one.
@@ -107,11 +107,11 @@ def current_entry(walk: Walk, shown: list[Shown]) -> Entry:
     for one, view in zip(shown, views, strict=True):
         lit_before = st.session_state.get(f"stage-{one.stage}-lit")
         if view.assignment is not None and view.assignment is not lit_before:
-            walk.entry = Entry(one.stage, {v: view.assignment[v] for v in one.function.scope})
+            walk.entry = StageValue(one.stage, {v: view.assignment[v] for v in one.function.scope})
     entry = walk.entry
     scopes = {one.stage: one.function.scope for one in shown}
     if entry is None or scopes.get(entry.stage) != tuple(entry.assignment):
-        entry = Entry(shown[-1].stage, _largest(_diagram(shown[-1])))
+        entry = StageValue(shown[-1].stage, _largest(_diagram(shown[-1])))
     for one, view in zip(shown, views, strict=True):
         scope, at = one.function.scope, entry.assignment
         view.assignment = {v: at[v] for v in scope} if at.keys() >= set(scope) else None
@@ -173,7 +173,10 @@ def show_samples(trace: Trace, cluster: int, projected: bool) -> None:
     listed = [*scope, *others][:_VARIABLES_LISTED]
     values = samples.first(_SAMPLES_LISTED).values
     rows = [
-        [Cell(str(number)), *(Cell(model.variables[v].states[sample[v]]) for v in listed)]
+        [
+            WorkingCell(str(number)),
+            *(WorkingCell(model.variables[v].states[sample[v]]) for v in listed),
+        ]
         for number, sample in enumerate(values, 1)
     ]
     show_numbers(["Sample", *(model.names[v] for v in listed)], rows, "samples")

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 
 import graphviz
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from smp.compiled import Floats
 from smp.draw.cluster_graph import draw_cluster_graph
@@ -16,6 +15,7 @@ from smp.ui.computing.waiting import awaited
 from smp.ui.messages.colouring import Colours
 from smp.ui.messages.walk import SAMPLES, THE_END, Walk
 from smp.ui.pool.shared import problem_of
+from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.visitor.choices import Marginals
 from smp.ui.visitor.state import Visitor
 

@@ -23,7 +23,7 @@ _SLICE_SECONDS = 0.8
 
 
 @dataclass(frozen=True)
-class Entry:
+class StageValue:
     """One number: the value of a stage at an assignment to its variables."""
 
     stage: Stage
@@ -36,7 +36,7 @@ class Route:
 
     sent: Mapping[int, tuple[int, int]]  # by hand: the sender and receiver, by step
     inspecting: bool
-    entry: Entry | None
+    entry: StageValue | None
 
 
 @dataclass
@@ -50,7 +50,7 @@ class Walk:
     playing: bool = False
     # Whether the selected cluster is shown in place of this step's message.
     inspecting: bool = False
-    entry: Entry | None = None
+    entry: StageValue | None = None
     colouring: str = "Size"
     moved_at: float = field(default=0.0, compare=False)
 
@@ -69,7 +69,7 @@ class Walk:
         self.pause()
         self.goal = max(goal, SAMPLES)
 
-    def arrive(self, position: int, entry: Entry | None = None) -> None:
+    def arrive(self, position: int, entry: StageValue | None = None) -> None:
         self.position, self.inspecting, self.entry = position, False, entry
         self.moved_at = time.monotonic()
 

@@ -4,7 +4,6 @@ from functools import partial
 from pathlib import Path
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from smp.course.notebook.book import Notebook
 from smp.course.notebook.comparison import MOST_COMPARED, comparison_markup
@@ -21,18 +20,19 @@ from smp.ui.notebook.state import NotebookState, count_entries, notebook_state
 from smp.ui.notebook.storage import keep_in_browser, show_storage_failure
 from smp.ui.notebook.uploads import keep_upload
 from smp.ui.pins.button import finish_pin
+from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.visitor.state import Visitor
+from smp.ui.widgets.components import component
 from smp.ui.widgets.text import plain
 
 # The figures of older entries start closed, or a long notebook would be slow to open.
 _OPEN_AT_FIRST = 6
 
-_findings = st.components.v2.component(
-    "smp_findings",
+_findings = component(
+    __file__,
+    "findings",
     html='<div class="place"></div>',
     css=".place { --paper: var(--st-background-color); color: var(--st-text-color); }\n" + STYLE,
-    js="export default ({ data, parentElement }) => {\n"
-    '  parentElement.querySelector(".place").innerHTML = data.markup;\n};',
 )
 
 

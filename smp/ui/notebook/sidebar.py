@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import streamlit as st
 
@@ -17,14 +16,13 @@ from smp.errors import SMPError
 from smp.formats import File
 from smp.ui.computing.waiting import Task, may_be_large
 from smp.ui.notebook.state import Download, NotebookState
+from smp.ui.streamlit_private import release
 from smp.ui.visitor.state import Visitor
-from smp.ui.widgets.streamlit_private import release
+from smp.ui.widgets.components import component
 
 _SAVER_KEY = "notebook-saver"
 
-_saver = st.components.v2.component(
-    "smp_notebook_saver", js=Path(__file__).with_name("saving.js").read_text(encoding="utf-8")
-)
+_saver = component(__file__, "saving")
 
 
 def show_sidebar(state: NotebookState) -> None:

@@ -1,16 +1,12 @@
 """The visitor's store, and the unseen component that keeps it in their browser."""
 
-from pathlib import Path
-
 import streamlit as st
 
 from smp.course.notebook.store import NotebookStore
+from smp.ui.widgets.components import component
 from smp.ui.widgets.text import plain
 
-_store = st.components.v2.component(
-    "smp_notebook_store",
-    js=Path(__file__).with_name("storage.js").read_text(encoding="utf-8"),
-)
+_store = component(__file__, "storage")
 
 
 def current_store() -> NotebookStore:

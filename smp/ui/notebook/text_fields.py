@@ -1,19 +1,17 @@
 """Text fields that lose no keystroke to a redraw, a reload or a restart. See text_fields.js."""
 
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
 from smp.course.notebook.entries import LONGEST_NOTE, new_id
+from smp.ui.widgets.components import component
 
 _KEY = "notebook-typing"
 _MOST_DRAFTS = 20
 
-_watcher = st.components.v2.component(
-    "smp_notebook_typing", js=Path(__file__).with_name("text_fields.js").read_text(encoding="utf-8")
-)
+_watcher = component(__file__, "text_fields")
 
 
 class Typing:

@@ -22,17 +22,17 @@ _TABLE_HEIGHT = 108
 
 
 @dataclass(frozen=True)
-class Branch:
+class OpenedBranch:
     top: int
     outcomes: Mapping[int, int]  # of the tests that lead to it
 
 
 @dataclass
-class View:
+class DiagramFocus:
     """What a visitor has opened and picked in one diagram. Another diagram starts afresh."""
 
     digest: bytes
-    branches: list[Branch] = field(default_factory=list)  # each lies below the one before
+    branches: list[OpenedBranch] = field(default_factory=list)  # each lies below the one before
     page: int = 0
     assignment: dict[int, int] | None = None
 
@@ -71,16 +71,16 @@ def describe_sizes(diagram: Add, emphasis: str = "**") -> str:
     return f"{nodes}, {sparse}, {_entries(diagram, emphasis)}."
 
 
-def view_of(diagram: Add, key: str) -> View:
+def view_of(diagram: Add, key: str) -> DiagramFocus:
     """The view in the viewer `key`, after any click on it or on the tables `key`-tables."""
     content = hashlib.sha256(repr(diagram.domain).encode())
     content.update(diagram.nodes.tobytes())
     content.update(diagram.log_values.tobytes())
     picked, row = take_pick(key), take_pick(f"{key}-tables")
-    view: View | None = st.session_state.get(f"{key}-view")
+    view: DiagramFocus | None = st.session_state.get(f"{key}-view")
     if view is None or view.digest != content.digest():
         # A click that came with the change was on the diagram before.
-        view = st.session_state[f"{key}-view"] = View(content.digest())
+        view = st.session_state[f"{key}-view"] = DiagramFocus(content.digest())
     elif row is not None:
         view.assignment = assignment_of_row(diagram, row)
     elif picked is not None:
@@ -96,7 +96,7 @@ def show_diagram(
     height: int,
     sizes: str,
     narrow: bool = False,
-) -> View:
+) -> DiagramFocus:
     """The drawing, over a caption that starts with the Markdown `sizes`."""
     view = view_of(diagram, key)
     folding = view.fold(diagram)
@@ -116,7 +116,7 @@ def show_diagram(
 def show_folded(
     diagram: Add,
     variables: Sequence[Variable],
-    view: View,
+    view: DiagramFocus,
     folding: Folding,
     key: str,
     name: str,
@@ -139,7 +139,7 @@ def show_folded(
     )
 
 
-def show_way_up(view: View, key: str, label: str = "Back up") -> None:
+def show_way_up(view: DiagramFocus, key: str, label: str = "Back up") -> None:
     if view.branches:
         st.button(label, f"{key}-up", on_click=view.close_branch, icon=":material/north:")
 
@@ -163,7 +163,7 @@ def _as_diagram(function: Callable[[], Function]) -> Add | None:
     return diagram
 
 
-def _follow_pick(diagram: Add, view: View, picked: str) -> None:
+def _follow_pick(diagram: Add, view: DiagramFocus, picked: str) -> None:
     if picked == MORE_ARCS:
         view.page += 1
         return
@@ -171,12 +171,12 @@ def _follow_pick(diagram: Add, view: View, picked: str) -> None:
     node = {node_id(n): n for n in folding.leaves + folding.folded}.get(picked)
     if node is None:
         return
-    above = view.branches[-1] if view.branches else Branch(diagram.root, {})
+    above = view.branches[-1] if view.branches else OpenedBranch(diagram.root, {})
     outcomes = {**above.outcomes, **outcomes_leading_to(diagram, node, above.top)}
     if diagram.is_leaf(node):
         view.assignment = dict.fromkeys(diagram.scope, 0) | outcomes
     else:
-        view.branches.append(Branch(node, outcomes))
+        view.branches.append(OpenedBranch(node, outcomes))
         view.page = 0
 
 
@@ -185,7 +185,7 @@ def _entries(diagram: Add, emphasis: str = "") -> str:
     return f"{emphasis}{format_count(count)}{emphasis} table {'entry' if count == 1 else 'entries'}"
 
 
-def describe_folding(variables: Sequence[Variable], view: View, folding: Folding) -> str:
+def describe_folding(variables: Sequence[Variable], view: DiagramFocus, folding: Folding) -> str:
     sentences = []
     if view.branches:
         outcomes = view.branches[-1].outcomes.items()

@@ -2,9 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from pathlib import Path
-
-import streamlit as st
 
 from smp.draw.labels import format_log_value
 from smp.model import Variable
@@ -13,18 +10,14 @@ from smp.representations import Add, table_size
 from smp.representations.add.paths import every_row
 from smp.representations.logspace import log_sum
 from smp.representations.rows import Rows
+from smp.ui.widgets.components import component
 
 MOST_ROWS = 64
 _MOST_COLUMNS = 16
 # Counts are held as logarithms, whose rounding shows in the last digits of a larger one.
 _LARGEST_EXACT_COUNT = 10**9
 
-_tables = st.components.v2.component(
-    "smp_tables",
-    html='<div class="tables"></div>',
-    css=Path(__file__).with_name("tables.css").read_text(encoding="utf-8"),
-    js=Path(__file__).with_name("tables.js").read_text(encoding="utf-8"),
-)
+_tables = component(__file__, "tables", html='<div class="tables"></div>')
 
 
 def format_log_count(log_count: float) -> str:

@@ -1,7 +1,6 @@
 """The panel that holds the picture: its layers, its parts, and what is said beside it."""
 
 from collections.abc import Collection
-from pathlib import Path
 
 import numpy as np
 import streamlit as st
@@ -16,25 +15,20 @@ from smp.ui.panels.results import ROUNDING
 from smp.ui.picture.evidence import apply_pick, drawing_key, show_click_state, show_evidence
 from smp.ui.picture.parts import choose_part
 from smp.ui.visitor.choices import Marginals
-from smp.ui.visitor.scenes import Option
+from smp.ui.visitor.scenes import LinkedOption
 from smp.ui.visitor.state import Visitor
+from smp.ui.widgets.components import component
 from smp.ui.widgets.headings import panel_heading
 from smp.ui.widgets.text import plain
 
-LAYER = Option("layer", "picture-layer", by_word(LAYERS))
+LAYER = LinkedOption("layer", "picture-layer", by_word(LAYERS))
 
-_ASSETS = Path(__file__).parent
 _KEYS = "Arrow keys move, and Enter observes or releases."
 _HOW_TO_OBSERVE = " Click to observe or release, or use the arrow keys and Enter."
 _PLAN_HEIGHT = 260
 _LONGEST_UNSCROLLED_PLAN = 500  # characters
 
-_picture = st.components.v2.component(
-    "smp_picture",
-    html='<div class="picture" role="group"></div>',
-    css=(_ASSETS / "picture.css").read_text(encoding="utf-8"),
-    js=(_ASSETS / "picture.js").read_text(encoding="utf-8"),
-)
+_picture = component(__file__, "picture", html='<div class="picture" role="group"></div>')
 
 
 def show_picture(

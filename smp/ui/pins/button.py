@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 
 import streamlit as st
 
@@ -19,11 +18,12 @@ from smp.ui.notebook.storage import current_store, keep_in_browser, show_storage
 from smp.ui.notebook.uploads import keep_upload, packed_model
 from smp.ui.pins.entry import make_entry
 from smp.ui.tradeoffs import pin as tradeoffs
-from smp.ui.visitor.scenes import current_scene, current_view
+from smp.ui.visitor.scenes import current_page, current_scene
 from smp.ui.visitor.state import Visitor
+from smp.ui.widgets.components import component
 from smp.ui.widgets.text import plain
 
-_PAGES = {
+_PINS = {
     "explore": (explore.read_pin, "this run, the selected cluster's ADD and the curve"),
     "messages": (messages.read_pin, "this step's message and marginals"),
     "diagrams": (diagrams.read_pin, "this function, or this operator's operands and result"),
@@ -32,12 +32,7 @@ _PAGES = {
 }
 _NOTE_KEY = "pin-note"
 
-_note_keeper = st.components.v2.component(
-    "smp_pin_note",
-    js=Path(__file__).with_name("button.js").read_text(encoding="utf-8"),
-    css=Path(__file__).with_name("button.css").read_text(encoding="utf-8"),
-    isolate_styles=False,
-)
+_note_keeper = component(__file__, "button", isolate_styles=False)
 
 
 @dataclass
@@ -53,7 +48,7 @@ class _Pinning:
 
 def show_pin(visitor: Visitor) -> None:
     finish_reopening(visitor)
-    if current_view().page in _PAGES:
+    if current_page().page in _PINS:
         _show_button(visitor)
 
 
@@ -61,8 +56,8 @@ def finish_pin(visitor: Visitor) -> str | None:
     """Add the entry of a click on Pin, if there was one. Returns why not, if it was refused."""
     state, store = _state(), current_store()
     try:
-        if state.asked_on == (page := current_view().page):
-            pin, choice = _PAGES[page][0](visitor), visitor.choice
+        if state.asked_on == (page := current_page().page):
+            pin, choice = _PINS[page][0](visitor), visitor.choice
             scene, note = current_scene(visitor), st.session_state.get(_NOTE_KEY, "")
             packed = packed_model(store, choice)
             state.work = Task("Pinning", partial(make_entry, pin, scene, choice, packed, note))
@@ -81,7 +76,7 @@ def finish_pin(visitor: Visitor) -> str | None:
 
 @st.fragment
 def _show_button(visitor: Visitor) -> None:
-    state, page = _state(), current_view().page
+    state, page = _state(), current_page().page
     panel = st.popover("Pin", icon=":material/keep:", key="pin", on_change="rerun")
     if panel.open or state.asked_on or state.work:
         with panel.container(width=380, gap="xsmall", key="pin-panel"):
@@ -106,7 +101,7 @@ def _show_form(state: _Pinning, page: str) -> None:
     def ask() -> None:
         state.asked_on, state.pinned, state.refusal = page, None, None
 
-    st.caption(f"Your notebook will keep {_PAGES[page][1]}.")
+    st.caption(f"Your notebook will keep {_PINS[page][1]}.")
     st.text_area(
         "Note",
         placeholder="What did you find?",

@@ -19,12 +19,12 @@ def launch(port: int | None, address: str, environment: Mapping[str, str]) -> No
     _check_can_listen(address, port)
     os.environ.update(environment)
     # Imported late, so that the other commands do not wait for Streamlit to load.
-    from streamlit.web import cli
+    from smp.ui.streamlit_private import run_command
 
     arguments = ["run", str(APP_ROOT / "app.py"), "--server.address", address]
     if port is not None:
         arguments += ["--server.port", str(port)]
-    cli.main(arguments, prog_name="streamlit", standalone_mode=False)
+    run_command(arguments)
 
 
 def _check_can_listen(address: str, port: int | None) -> None:

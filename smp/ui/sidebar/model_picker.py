@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from smp.errors import SMPError
 from smp.formats import Channel, File
@@ -13,9 +12,9 @@ from smp.generators import FAMILIES, Option, Recipe, sample_models
 from smp.generators.channels import CHANNEL, FLIP_PROBABILITY, NOISE
 from smp.inference import Settings
 from smp.ui.computing.waiting import generated, read
+from smp.ui.streamlit_private import UploadedFile, release
 from smp.ui.visitor.choices import ModelChoice, from_sample, from_upload
 from smp.ui.visitor.state import Visitor, suggested_settings
-from smp.ui.widgets.streamlit_private import release
 from smp.ui.widgets.text import plain
 
 EXTRAS_LABEL = "Evidence and exact marginals"

@@ -21,7 +21,7 @@ from smp.ui.tradeoffs.open_run import show_runs_figure
 from smp.ui.tradeoffs.state import Results, Study, TradeoffsState
 from smp.ui.tradeoffs.studies import SMP, curve_study
 from smp.ui.tradeoffs.toolbar import ask_overlays, ask_sweep, toolbar
-from smp.ui.visitor.scenes import Option
+from smp.ui.visitor.scenes import LinkedOption
 from smp.ui.visitor.state import Visitor
 from smp.ui.widgets.text import plain
 
@@ -30,8 +30,10 @@ _SPLIT = "Bias split"
 # The two views show the same runs, so runs added in one are added in both.
 _RUNS_KEY = "curve"
 
-MEASURE = Option("show", "curve-measure", {"mse": SQUARED.title, "kl": KL.title, "split": _SPLIT})
-LOG_SCALE = Option("log", "log", {"false": False, "true": True})
+MEASURE = LinkedOption(
+    "show", "curve-measure", {"mse": SQUARED.title, "kl": KL.title, "split": _SPLIT}
+)
+LOG_SCALE = LinkedOption("log", "log", {"false": False, "true": True})
 
 
 def show_curve_view(visitor: Visitor, state: TradeoffsState) -> None:

@@ -16,16 +16,18 @@ from smp.ui.tradeoffs.open_run import show_runs_figure
 from smp.ui.tradeoffs.state import Results, TradeoffsState
 from smp.ui.tradeoffs.studies import cost_study, grid_study
 from smp.ui.tradeoffs.toolbar import ask_sweep, ask_values, toolbar
-from smp.ui.visitor.scenes import Option
+from smp.ui.visitor.scenes import LinkedOption
 from smp.ui.visitor.state import Visitor
 
 _HEIGHT = 350
 
-KNOB_PAIR = Option(
+KNOB_PAIR = LinkedOption(
     "sweep", "heat-knobs", {",".join(pair): pair for pair in combinations(SYMBOLS, 2)}
 )
-HEAT_MEASURE = Option("show", "heat-measure", {m.field: m for m in (SQUARED, BIAS, VARIANCE, KL)})
-COST_MEASURE = Option("show", "cost-measure", {m.field: m for m in (SQUARED, KL)})
+HEAT_MEASURE = LinkedOption(
+    "show", "heat-measure", {m.field: m for m in (SQUARED, BIAS, VARIANCE, KL)}
+)
+COST_MEASURE = LinkedOption("show", "cost-measure", {m.field: m for m in (SQUARED, KL)})
 
 
 def show_heat_view(visitor: Visitor, state: TradeoffsState) -> None:
@@ -75,7 +77,7 @@ def show_cost_view(visitor: Visitor, state: TradeoffsState) -> None:
     LiveStudy(visitor, state, truth, study, "cost").show(draw)
 
 
-def _ask_measure(truth: Truth, option: Option) -> Measure:
+def _ask_measure(truth: Truth, option: LinkedOption) -> Measure:
     if truth.marginals is None:
         return VARIANCE
     return option.ask(st.selectbox, "Show", format_func=attrgetter("title"), width=150)

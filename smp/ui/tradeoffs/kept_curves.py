@@ -17,10 +17,10 @@ from smp.experiments.records import SweepRecord, format_sweep, make_record, pars
 from smp.experiments.sweeps import KNOBS
 from smp.formats import File
 from smp.ui.computing.waiting import read
+from smp.ui.streamlit_private import release
 from smp.ui.tradeoffs.state import Results, Series, TradeoffsState
 from smp.ui.tradeoffs.toolbar import KNOB
 from smp.ui.visitor.state import Visitor
-from smp.ui.widgets.streamlit_private import release
 from smp.ui.widgets.text import plain
 
 _FORMS = {"csv": "text/csv", "json": "application/json"}

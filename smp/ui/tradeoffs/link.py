@@ -14,11 +14,11 @@ from smp.ui.server.limits import MOST_RUNS_PER_POINT
 from smp.ui.tradeoffs import curve_views, grid_views, paper_panel, toolbar, tune_panel
 from smp.ui.tradeoffs.page import TAB
 from smp.ui.tradeoffs.state import USUAL_RUNS, tradeoffs_state
-from smp.ui.visitor.scenes import Option, PageView
+from smp.ui.visitor.scenes import LinkedOption, PageLink
 from smp.ui.visitor.state import Visitor
 
 _OVERLAYS = {"ijgp": IJGP, "samples": SAMPLES_ALONE, "all": UNRESTRICTED}
-_OPTIONS: dict[str, tuple[Option, ...]] = {
+_OPTIONS: dict[str, tuple[LinkedOption, ...]] = {
     "curve": (toolbar.KNOB, curve_views.MEASURE, curve_views.LOG_SCALE),
     "variable": (toolbar.KNOB,),
     "heat": (grid_views.KNOB_PAIR, grid_views.HEAT_MEASURE),
@@ -92,4 +92,4 @@ def _omissions(_: Visitor) -> list[str]:
     return notes
 
 
-VIEW = PageView("tradeoffs", _capture, _restore, _omissions)
+LINK = PageLink("tradeoffs", _capture, _restore, _omissions)

@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from smp.draw.labels import list_names
 from smp.draw.tradeoffs.parts import name_knobs
@@ -18,6 +17,7 @@ from smp.ui.panels.results import describe_runs, show_no_exact_answer
 from smp.ui.pool.job import Job
 from smp.ui.pool.work import Estimate, Finished, Refused
 from smp.ui.server.limits import MOST_RUNS_PER_POINT
+from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.tradeoffs.open_run import show_run_list
 from smp.ui.tradeoffs.state import USUAL_RUNS, Results, Study, TradeoffsState
 from smp.ui.visitor.choices import Marginals

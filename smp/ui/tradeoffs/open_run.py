@@ -1,7 +1,6 @@
 """From a point of a figure, or from a list, to that run on the Messages page."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -12,12 +11,11 @@ from smp.inference.representations import REPRESENTATIONS
 from smp.ui.frame.navigation import switch_page
 from smp.ui.tradeoffs.state import Study
 from smp.ui.visitor.state import Visitor
+from smp.ui.widgets.components import component
 from smp.ui.widgets.figures import show_live_figure
 from smp.ui.widgets.viewer import take_pick
 
-_clicks = st.components.v2.component(
-    "smp_clicks", js=Path(__file__).with_name("clicks.js").read_text(encoding="utf-8")
-)
+_clicks = component(__file__, "clicks")
 
 
 def show_runs_figure(

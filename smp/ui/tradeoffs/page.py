@@ -1,16 +1,16 @@
 """The page's tabs, of which only the open one computes and draws, and its presets."""
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from smp.experiments.special_cases import SPECIAL_CASES, SpecialCase
 from smp.ui.computing.runs import SWEEP_SLOT
+from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.tradeoffs.curve_views import show_curve_view, show_variable_view
 from smp.ui.tradeoffs.grid_views import show_cost_view, show_heat_view
 from smp.ui.tradeoffs.paper_panel import show_paper_experiments
 from smp.ui.tradeoffs.state import tradeoffs_state
 from smp.ui.tradeoffs.tune_panel import show_tuner
-from smp.ui.visitor.scenes import Option
+from smp.ui.visitor.scenes import LinkedOption
 from smp.ui.visitor.state import Visitor
 from smp.ui.widgets.text import plain
 
@@ -24,7 +24,7 @@ _SWEEPS = {
 _PANELS = {"The paper": (show_paper_experiments, "paper"), "Tune for me": (show_tuner, "tune")}
 
 
-TAB = Option(
+TAB = LinkedOption(
     "tab",
     "tradeoffs-view",
     dict(

@@ -13,12 +13,12 @@ from smp.experiments.paper.measuring import Outcome
 from smp.generators import sample_models
 from smp.ui.computing.redrawing import keep_drawing
 from smp.ui.pool.job import Job
-from smp.ui.visitor.scenes import Option
+from smp.ui.visitor.scenes import LinkedOption
 from smp.ui.visitor.state import Visitor
 from smp.ui.widgets.figures import show_live_figure
 from smp.ui.widgets.text import plain
 
-FIGURE = Option(
+FIGURE = LinkedOption(
     "figure",
     "paper-figure",
     {"none": None} | {f"{one[0]}-{one[1]}": one for one in product(FAMILY_TITLES, FIGURES)},

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from smp.course.fields import spell
 from smp.draw.curve import SYMBOLS
@@ -14,11 +13,12 @@ from smp.experiments.sweeps import Value
 from smp.model import Model
 from smp.notation import format_power
 from smp.ui.pool.work import usual_values
+from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.tradeoffs.state import TradeoffsState
-from smp.ui.visitor.scenes import Option
+from smp.ui.visitor.scenes import LinkedOption
 from smp.ui.widgets.text import plain
 
-KNOB = Option("sweep", "sweep-knob", {vary: vary for vary in SYMBOLS})
+KNOB = LinkedOption("sweep", "sweep-knob", {vary: vary for vary in SYMBOLS})
 OVERLAYS_KEY = "overlays"
 
 _VALUES_HELP = (

@@ -12,11 +12,11 @@ from smp.ui.computing.waiting import awaited
 from smp.ui.panels.results import show_marginals
 from smp.ui.pool.work import tuned
 from smp.ui.server.limits import TIME_LIMIT_SECONDS
-from smp.ui.visitor.scenes import Option
+from smp.ui.visitor.scenes import LinkedOption
 from smp.ui.visitor.state import Visitor
 from smp.ui.widgets.text import plain
 
-SECONDS = Option("seconds", "tune-seconds", {str(s): s for s in (5, 1, 2, 10, 20, 30)})
+SECONDS = LinkedOption("seconds", "tune-seconds", {str(s): s for s in (5, 1, 2, 10, 20, 30)})
 
 _REQUEST_KEY = "tune-request"
 

@@ -18,12 +18,12 @@ from smp.ui.frame.navigation import switch_page
 from smp.ui.visitor.choices import Marginals, ModelChoice, from_stored
 from smp.ui.visitor.state import Visitor
 
-_PAGE_KEY, _OPENING_KEY = "page-view", "opening"
+_PAGE_KEY, _OPENING_KEY = "page-link", "opening"
 _LOCKS_LIFTED = "This has its own settings, so what your link hid or locked is free again."
 
 
 @dataclass(frozen=True)
-class PageView:
+class PageLink:
     """How a page writes what it shows into a scene's `view`, and reads it back."""
 
     page: str
@@ -36,7 +36,7 @@ class PageView:
 
 
 @dataclass(frozen=True)
-class Option:
+class LinkedOption:
     """A widget with a few options, the first its default, and the word for each in a link."""
 
     name: str
@@ -74,20 +74,20 @@ class Opening:
     uploaded: ModelChoice | None = None  # the model of an `Upload`, once it is at hand
 
 
-def current_view() -> PageView:
+def current_page() -> PageLink:
     return st.session_state[_PAGE_KEY]
 
 
 def current_scene(visitor: Visitor) -> Scene:
-    view, choice = current_view(), visitor.choice
-    if not view.has_model:
-        return Scene(view.page, view=view.capture(visitor))
+    link, choice = current_page(), visitor.choice
+    if not link.has_model:
+        return Scene(link.page, view=link.capture(visitor))
     return Scene(
-        view.page,
+        link.page,
         choice.source,
         choice.model.evidence,
         visitor.settings,
-        view.capture(visitor),
+        link.capture(visitor),
         visitor.hidden,
         visitor.locked,
     )
@@ -109,35 +109,35 @@ def abandon_opening() -> None:
     st.session_state.pop(_OPENING_KEY, None)
 
 
-def enter_page(visitor: Visitor, view: PageView) -> Opening | None:
+def enter_page(visitor: Visitor, link: PageLink) -> Opening | None:
     """Apply the link or scene that led here. Returns it instead if it still needs its file."""
     if (before := st.session_state.get(_PAGE_KEY)) is None:
-        _follow_link(visitor, view)
-    elif before.page != view.page:
+        _follow_link(visitor, link)
+    elif before.page != link.page:
         visitor.link_problems = []
-    st.session_state[_PAGE_KEY] = view
+    st.session_state[_PAGE_KEY] = link
     opening: Opening | None = st.session_state.get(_OPENING_KEY)
-    if opening is not None and opening.scene.page == view.page:
+    if opening is not None and opening.scene.page == link.page:
         if isinstance(opening.scene.model, Upload) and opening.uploaded is None:
             return opening
-        _apply(visitor, view, opening)
+        _apply(visitor, link, opening)
     abandon_opening()
     return None
 
 
-def _follow_link(visitor: Visitor, view: PageView) -> None:
+def _follow_link(visitor: Visitor, link: PageLink) -> None:
     """Only a new visitor's address is read: from then on it follows the page."""
     query = [(name, text) for name in st.query_params for text in st.query_params.get_all(name)]
-    scene, problems = read_link(view.page, query, visitor.settings if view.has_model else None)
+    scene, problems = read_link(link.page, query, visitor.settings if link.has_model else None)
     if scene is None:
         visitor.link_problems = problems
     else:
         st.session_state[_OPENING_KEY] = Opening(scene, problems)
 
 
-def _apply(visitor: Visitor, view: PageView, opening: Opening) -> None:
+def _apply(visitor: Visitor, link: PageLink, opening: Opening) -> None:
     scene, problems = opening.scene, list(opening.problems)
-    if view.has_model:
+    if link.has_model:
         if (visitor.hidden | visitor.locked) - (scene.hidden | scene.locked):
             st.toast(_LOCKS_LIFTED, icon=":material/lock_open:", duration="long")
         visitor.hidden = visitor.locked = frozenset()
@@ -150,7 +150,7 @@ def _apply(visitor: Visitor, view: PageView, opening: Opening) -> None:
         if choice.model.evidence and not visitor.may_change("evidence"):
             visitor.locked |= {"model"} - visitor.hidden
     fields = Fields(scene.view)
-    view.restore(visitor, fields)
+    link.restore(visitor, fields)
     fields.refuse_rest()
     visitor.link_problems = [*problems, *fields.problems]
 

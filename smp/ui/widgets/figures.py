@@ -2,18 +2,16 @@
 
 import time
 from collections.abc import Hashable
-from pathlib import Path
 
 import plotly.graph_objects as go
 import streamlit as st
 
+from smp.ui.widgets.components import component
+
 _PAINT_SECONDS = 0.5
 
-_hold_frame = st.components.v2.component(
-    "smp_hold_frame",
-    html='<div class="held" aria-hidden="true" hidden></div>',
-    css=".held svg {\n  position: absolute; top: 0; left: 0; pointer-events: none;\n}",
-    js=Path(__file__).with_name("hold_frame.js").read_text(encoding="utf-8"),
+_hold_frame = component(
+    __file__, "hold_frame", html='<div class="held" aria-hidden="true" hidden></div>'
 )
 
 

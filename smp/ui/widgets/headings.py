@@ -1,7 +1,8 @@
 """The heading that gives every panel one look."""
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
+
+from smp.ui.streamlit_private import DeltaGenerator
 
 
 def panel_heading(title: str, key: str) -> DeltaGenerator:

@@ -8,22 +8,13 @@ that it makes. Nodes and edges of class `pickable` report their `id` when picked
 import hashlib
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
-from pathlib import Path
 
 import graphviz
 import streamlit as st
 
-_ASSETS = Path(__file__).parent
+from smp.ui.widgets.components import component
 
-_viewer = st.components.v2.component(
-    "smp_viewer",
-    html=(_ASSETS / "viewer.html").read_text(encoding="utf-8"),
-    css=(_ASSETS / "viewer.css").read_text(encoding="utf-8"),
-    js="\n".join(
-        (_ASSETS / name).read_text(encoding="utf-8")
-        for name in ("viewer.arrows.js", "viewer.download.js", "viewer.layout.js", "viewer.js")
-    ),
-)
+_viewer = component(__file__, "viewer")
 
 
 def show_drawing(

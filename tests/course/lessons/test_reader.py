@@ -21,7 +21,7 @@ from smp.course.lessons.marking import marked, solve
 from smp.course.lessons.prose import FAILED_CLAIM, Prose, spell_number
 from smp.course.lessons.quantities import measurer
 from smp.course.lessons.reader import parse_lesson
-from smp.course.lessons.source import Place
+from smp.course.lessons.source import SourceLine
 from smp.locations import APP_ROOT
 from tests.course.lessons.helpers import EXAMPLE, HEADER, block, calculator, lesson_of, mistakes_of
 
@@ -227,7 +227,7 @@ PIECES = ["!", "[", "]", "(", ")", "](", ":", "<", ">", "`", "``", "~", "~~", "$
 def test_whatever_reaches_the_page_has_no_image_fence_or_link_off_the_web(pieces):
     reader = MarkdownIt("commonmark", {"html": False})
     reader.validateLink = lambda url: True
-    for token in reader.parse(Prose(Place("a.md", 1), "".join(pieces)).fixed_markdown):
+    for token in reader.parse(Prose(SourceLine("a.md", 1), "".join(pieces)).fixed_markdown):
         for one in [token, *(token.children or [])]:
             assert one.type not in ("image", "fence")
             assert one.type != "link_open" or one.attrs["href"].startswith("https://")

@@ -1,0 +1,50 @@
+"""Where things are: each page's files, and Streamlit's private names."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import smp
+from smp.course.scene import PAGES
+from smp.locations import APP_ROOT
+
+PACKAGE = Path(smp.__file__).parent
+
+
+def imported_names(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_every_page_has_a_script():
+    assert {path.stem for path in (APP_ROOT / "pages").glob("*.py")} == set(PAGES)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_every_page_folder_has_the_same_files(page):
+    # The notebook holds the pins, and cannot be pinned itself.
+    standard = {"page", "link", "state"} | ({"pin"} if page != "notebook" else set())
+    assert standard <= {path.stem for path in (PACKAGE / "ui" / page).glob("*.py")}
+
+
+def test_one_module_imports_the_private_names_of_streamlit():
+    importers = {
+        path.relative_to(PACKAGE).as_posix()
+        for path in PACKAGE.rglob("*.py")
+        if any(name.startswith("streamlit.") for name in imported_names(path))
+    }
+    assert importers == {"ui/streamlit_private.py"}
+
+
+def test_the_command_line_does_not_wait_for_streamlit():
+    command = [sys.executable, "-X", "importtime", "-m", "smp", "--help"]
+    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    modules = {line.split()[-1] for line in imports.splitlines()}
+    assert "smp.cli" in modules
+    assert "streamlit" not in modules
