@@ -1,6 +1,5 @@
 """`smp experiments`: the paper's Figures 2 to 5, at the paper's size."""
 
-import time
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
@@ -8,6 +7,7 @@ from typing import Annotated
 import typer
 
 import smp
+from smp import clock
 from smp.budget import Progress
 from smp.cli.progress import progress_bar
 from smp.cli.report import warn
@@ -15,7 +15,7 @@ from smp.errors import BudgetError, InputError
 from smp.experiments.paper.cores import run_spread
 from smp.experiments.paper.curves import panel_of
 from smp.experiments.paper.designs import FAMILY_TITLES, FIGURES, PAPER_SIZE
-from smp.experiments.paper.measuring import Bench
+from smp.experiments.paper.measuring import PaperModel
 from smp.experiments.paper.saved_runs import SavedRuns
 from smp.experiments.paper.schedule import Schedule, longest_run
 from smp.experiments.pool import available_cores
@@ -58,20 +58,20 @@ def experiments_command(
     }
     names = {family: path.name for family, path in files.items()}
     with progress_bar() as progress:
-        benches = {family: _bench(family, path, progress) for family, path in files.items()}
-        digests = {family: bench.problem.model.digest for family, bench in benches.items()}
+        models = {family: _paper_model(family, path, progress) for family, path in files.items()}
+        digests = {family: one.problem.model.digest for family, one in models.items()}
         saved = SavedRuns(output / "runs.jsonl", digests, smp.__version__)
         try:
             if seconds:
                 warm_up(progress)
-                _run(benches, saved, names, seconds, progress)
+                _run(models, saved, names, seconds, progress)
         finally:
             saved.close()
             _write_report(saved, names)
     _print_summary(saved, names)
 
 
-def _bench(family: str, path: Path, progress: Progress | None) -> Bench:
+def _paper_model(family: str, path: Path, progress: Progress | None) -> PaperModel:
     if progress is not None:
         progress(f"Reading {path.name}", 0.0)
     evidence, reference = Path(f"{path}.evid"), Path(f"{path}.MAR")
@@ -87,27 +87,27 @@ def _bench(family: str, path: Path, progress: Progress | None) -> Bench:
     sampler = PAPER_SIZE[family].sampler
     if sampler == "gibbs" and problem.simplified.constraints:
         warn(f"{path} has zeros, which Gibbs sampling may not cross.")
-    return Bench(family, problem, exact, sampler)
+    return PaperModel(family, problem, exact, sampler)
 
 
 def _run(
-    benches: Mapping[str, Bench],
+    models: Mapping[str, PaperModel],
     saved: SavedRuns,
     names: Mapping[str, str],
     seconds: float,
     progress: Progress | None,
 ) -> None:
-    wanted = {family: PAPER_SIZE[family].configs(*FIGURES) for family in benches}
+    wanted = {family: PAPER_SIZE[family].configs(*FIGURES) for family in models}
     schedule = Schedule(wanted, saved.outcomes)
-    started = drawn = time.monotonic()
+    started = drawn = clock.now()
     cores = min(available_cores(), _MOST_CORES)
-    for outcome in run_spread(schedule, benches, seconds, longest_run(seconds), cores):
+    for outcome in run_spread(schedule, models, seconds, longest_run(seconds), cores):
         saved.add(outcome)
         if progress is not None:
-            progress(f"{len(saved.outcomes):,} runs", (time.monotonic() - started) / seconds)
-        if time.monotonic() - drawn > _REDRAW_SECONDS:
+            progress(f"{len(saved.outcomes):,} runs", (clock.now() - started) / seconds)
+        if clock.now() - drawn > _REDRAW_SECONDS:
             _write_report(saved, names)
-            drawn = time.monotonic()
+            drawn = clock.now()
 
 
 def _write_report(saved: SavedRuns, names: Mapping[str, str]) -> None:

@@ -7,18 +7,18 @@ Nothing here calls a large matrix routine: their threads stall for long on a bus
 """
 
 import math
-from functools import lru_cache
 
 import networkx as nx
 import numpy as np
 
+from smp.cache import cached
 from smp.compiled import Floats
 
 _ROUNDS = 25
 _SPOTS_PER_UNIT = 5
 
 
-@lru_cache(maxsize=64)
+@cached(64)
 def even_layout(count: int, edges: tuple[tuple[int, int], ...], aspect: float) -> Floats:
     """A row (x, y) for each of `count` nodes, about 1 apart. The same graph gives the same rows."""
     graph = nx.empty_graph(count)

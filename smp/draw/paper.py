@@ -10,9 +10,9 @@ from smp.draw import palette
 from smp.draw.curve import AXIS_TITLES, CLEAR_FACTOR, SYMBOLS
 from smp.draw.frame import tight_frame
 from smp.draw.labels import counted, format_setting
-from smp.experiments.paper.curves import Panel, Spot, twins_of
+from smp.experiments.paper.curves import PaperPanel, PaperPoint, twins_of
 from smp.experiments.paper.designs import PAPERS_COARSEST_EPSILON, RUNS, Config
-from smp.experiments.paper.measuring import Outcome
+from smp.experiments.paper.measuring import TimedRun
 
 AXIS_NAMES = {"k": "k", "epsilon": "ε", "i": "the i-bound", "time": "time"}
 _AXIS_TITLES = AXIS_TITLES | {"time": "CPU seconds"}
@@ -30,7 +30,7 @@ _LEAST_KL = 1e-6
 _LEAST_SECONDS = 1e-4
 
 
-def draw_panel(panel: Panel) -> go.Figure:
+def draw_panel(panel: PaperPanel) -> go.Figure:
     timed = panel.axis == "time"
     places = [] if timed else list(panel.design.along(panel.figure))
     traces = []
@@ -71,7 +71,7 @@ def draw_panel(panel: Panel) -> go.Figure:
     return go.Figure(traces, layout)
 
 
-def _single_runs(xs: Sequence[float], spots: Sequence[Spot]) -> go.Scatter:
+def _single_runs(xs: Sequence[float], spots: Sequence[PaperPoint]) -> go.Scatter:
     return go.Scatter(
         x=[x for x, spot in zip(xs, spots, strict=True) for _ in spot.kls],
         y=[max(kl, _LEAST_KL) for spot in spots for kl in spot.kls],
@@ -107,7 +107,7 @@ def _log_axis(values: Iterable[float]) -> dict[str, Any]:
     }
 
 
-def _hover(spot: Spot) -> str:
+def _hover(spot: PaperPoint) -> str:
     lines = [describe_config(spot.config), f"KL {spot.kl:.3g} in {spot.seconds:.2g} s"]
     lines.append(counted(len(spot.runs), "run"))
     if spot.unconverged:
@@ -122,7 +122,7 @@ def describe_config(config: Config) -> str:
     return _settings((name, getattr(config, name)) for name in names)
 
 
-def describe_fixed(panel: Panel) -> str:
+def describe_fixed(panel: PaperPanel) -> str:
     if panel.axis == "time":
         return "best settings for each time; a tree has no i-bound"
     return _settings(panel.design.fixed(panel.figure).items())
@@ -132,7 +132,7 @@ def _settings(pairs: Iterable[tuple[str, float | str]]) -> str:
     return ", ".join(f"{SYMBOLS[name]} = {format_setting(value)}" for name, value in pairs)
 
 
-def describe_panel(panel: Panel) -> str:
+def describe_panel(panel: PaperPanel) -> str:
     """One sentence, from the curves alone."""
     spots = panel.curves.get("sparse", ())
     if panel.axis == "time":
@@ -140,7 +140,7 @@ def describe_panel(panel: Panel) -> str:
     if len(spots) < 2:
         return "There are too few points to show a trend."
 
-    def at(spot: Spot) -> str:
+    def at(spot: PaperPoint) -> str:
         return f"{spot.kl:.2g} at {_settings([(panel.axis, spot.x)])}"
 
     first, last, best = spots[0], spots[-1], min(spots, key=lambda spot: spot.kl)
@@ -163,11 +163,11 @@ def describe_panel(panel: Panel) -> str:
     return f"SMP's error {trend}, and is below IJGP's at {wins} of {len(pairs)} points."
 
 
-def _above(spot: Spot, other: Spot) -> bool:
+def _above(spot: PaperPoint, other: PaperPoint) -> bool:
     return spot.kl > max(CLEAR_FACTOR * other.kl, _LEAST_KL)
 
 
-def _describe_times(panel: Panel) -> str:
+def _describe_times(panel: PaperPanel) -> str:
     ends = sorted(
         (spots[-1].kl, spots[-1].x, STYLES[method][0]) for method, spots in panel.curves.items()
     )
@@ -177,7 +177,7 @@ def _describe_times(panel: Panel) -> str:
     return f"The lowest errors reached, best first: {'; '.join(parts)}."
 
 
-def describe_runs(panel: Panel, outcomes: Sequence[Outcome]) -> str:
+def describe_runs(panel: PaperPanel, outcomes: Sequence[TimedRun]) -> str:
     """How far the runs got, and how ADDs compared. `outcomes` are the family's."""
     wanted = set(panel.design.configs(panel.figure))
     own = [run for run in outcomes if run.config in wanted or panel.axis == "time"]

@@ -8,9 +8,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from plotly.offline import get_plotlyjs
 
 from smp.draw.paper import AXIS_NAMES, describe_fixed, describe_panel, describe_runs, draw_panel
-from smp.experiments.paper.curves import Panel, panel_of
+from smp.experiments.paper.curves import PaperPanel, panel_of
 from smp.experiments.paper.designs import FAMILY_TITLES, FIGURES, PAPER_SIZE
-from smp.experiments.paper.measuring import Outcome
+from smp.experiments.paper.measuring import TimedRun
 
 _STYLE = """
 body { font: 15px/1.4 system-ui, sans-serif; margin: 1.5rem; color: #1c2530; background: #fff }
@@ -22,14 +22,14 @@ small { display: block; color: #56616e; font-weight: normal }
 
 
 def _panels(
-    figure: int, families: Sequence[str], outcomes: Sequence[Outcome]
-) -> Iterator[tuple[str, Panel, list[Outcome]]]:
+    figure: int, families: Sequence[str], outcomes: Sequence[TimedRun]
+) -> Iterator[tuple[str, PaperPanel, list[TimedRun]]]:
     for family in families:
         own = [outcome for outcome in outcomes if outcome.family == family]
         yield family, panel_of(figure, PAPER_SIZE[family], own), own
 
 
-def report_page(names: Mapping[str, str], outcomes: Sequence[Outcome]) -> str:
+def report_page(names: Mapping[str, str], outcomes: Sequence[TimedRun]) -> str:
     """`names` are those of the models' files, by family."""
     parts = [
         '<!doctype html><html lang="en"><meta charset="utf-8">',
@@ -61,7 +61,7 @@ def report_page(names: Mapping[str, str], outcomes: Sequence[Outcome]) -> str:
     return "\n".join(parts)
 
 
-def report_table(families: Sequence[str], outcomes: Sequence[Outcome]) -> str:
+def report_table(families: Sequence[str], outcomes: Sequence[TimedRun]) -> str:
     """One row for each plotted point. A setting that a method ignores is left empty."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")

@@ -8,7 +8,6 @@ import base64
 import json
 import os
 import sys
-import time
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
@@ -17,6 +16,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from smp import clock
 from smp.compiled import Floats
 from smp.errors import InputError
 from smp.experiments.journal import Journal, whole_entries
@@ -135,7 +135,7 @@ class SavedSweep:
         with writing(self.path):
             self._journal.append(entry)
             self.sweep.add(run)
-            if time.monotonic() >= self._next_write:
+            if clock.now() >= self._next_write:
                 # On Windows, a program that has FILE open blocks this. A later write will tell.
                 with suppress(PermissionError):
                     self._write()
@@ -224,7 +224,7 @@ class SavedSweep:
     def _write(self) -> None:
         if any(run not in self.sweep.runs for run in self.to_repeat):
             return
-        started = time.monotonic()
+        started = clock.now()
         self._journal.sync()
         draft = self._beside(".runs.tmp")
         with draft.open("wb") as file:
@@ -234,7 +234,7 @@ class SavedSweep:
             file.flush()
             os.fsync(file.fileno())
         draft.replace(self._target)
-        pause = max(_SECONDS_BETWEEN_WRITES, (time.monotonic() - started) / _WRITING_SHARE)
+        pause = max(_SECONDS_BETWEEN_WRITES, (clock.now() - started) / _WRITING_SHARE)
         self._next_write = started + pause
 
     def _beside(self, ending: str) -> Path:

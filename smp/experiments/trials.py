@@ -4,12 +4,12 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 
 from smp.budget import Progress
+from smp.cache import Cache
 from smp.compiled import Floats, Indices
 from smp.errors import SMPError
 from smp.experiments.measures import unobserved_values
 from smp.inference import Problem, Settings, infer
 from smp.inference.passing import Size
-from smp.inference.recent import Recent
 from smp.inference.warm_up import warm_up_for
 from smp.model import Model
 from smp.sampling import Samples
@@ -75,9 +75,11 @@ class Runner:
     ) -> None:
         self.problem, self.given, self._memory = problem, given, memory
         self._warm: set[Hashable] = set()
-        self._trials: Recent[Trial] = Recent(memory // 2)
+        self._trials: Cache[Trial] = Cache(memory // 2, lambda trial: trial.nbytes)
         # By sampler and seed, with the seconds that they took. A smaller k is a prefix.
-        self._samples: Recent[tuple[Samples, float]] = Recent(memory // 2)
+        self._samples: Cache[tuple[Samples, float]] = Cache(
+            memory // 2, lambda s: s[0].words.nbytes
+        )
 
     def __reduce__(self) -> tuple[object, ...]:
         """Another process gets the model, and none of what is remembered."""
@@ -129,7 +131,7 @@ class Runner:
         samples = reused if self.given is None or key.k == "all" else self.given
         result = infer(self.problem, key, samples=samples, progress=progress)
         if samples is None and (drawn := result.samples) is not None:
-            self._samples.put(stream, (drawn, result.seconds["sampling"]), drawn.words.nbytes)
+            self._samples.put(stream, (drawn, result.seconds["sampling"]))
         shared = result.seconds["simplify"] + result.seconds.get("graph", 0.0)
         trial = Trial(
             settings=settings,
@@ -141,7 +143,7 @@ class Runner:
             seconds=result.seconds["total"] - shared + drawing,
             warnings=result.warnings,
         )
-        self._trials.put(key, trial, trial.nbytes)
+        self._trials.put(key, trial)
         return trial
 
 

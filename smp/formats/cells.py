@@ -33,7 +33,11 @@ _WORDS = MappingProxyType(
 def checked(
     found: object, shapes: Mapping[str, Any], where: str, signed: Collection[str] = ()
 ) -> dict[str, Any]:
-    """The named fields of an object. Numbers must be finite, and from 0 unless `signed`."""
+    """The named fields of an object. Numbers must be finite, and from 0 unless `signed`.
+
+    Unlike `json_fields.typed`, it is for rows that may have been through a spreadsheet: they have
+    no line of JSON to name, may have gained columns, and may hold 2.0 for 2.
+    """
     if not isinstance(found, dict):
         raise InputError(f"Expected an object for {where}.")
     fields = {}

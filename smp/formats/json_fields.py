@@ -3,12 +3,12 @@
 import json
 import math
 import re
-from collections.abc import Callable
-from dataclasses import MISSING, fields, is_dataclass
-from types import MappingProxyType
-from typing import Any, TypeVar, get_args, get_origin
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import MISSING, fields
+from types import MappingProxyType, NoneType, UnionType
+from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 
-from smp.errors import InputError
+from smp.errors import InputError, SMPError
 from smp.formats import limits
 from smp.formats.tokens import NONZERO, fault, quoted
 
@@ -18,6 +18,9 @@ _Value = TypeVar("_Value")
 # What no text file of another format can put in a name, and no page or drawing can show.
 UNSHOWABLE = re.compile(r"[\x00-\x08\x0e-\x1f\ud800-\udfff]")
 _MOST_CONTAINERS = 3 * (limits.MAX_FACTORS + limits.MAX_VARIABLES)
+# Far enough below a float's range for any axis to be drawn round it.
+_LARGEST_SHOWN = 1e200
+_LONGEST_SHOWN = 10_000
 _BETWEEN_VALUES = re.compile(r"[\s,:]*")
 _WORDS = MappingProxyType(
     {
@@ -62,26 +65,57 @@ def read_json(text: str, name: str, build: Callable[[Any], _Value]) -> _Value:
         raise fault(name, line, f"{field[1:] or 'the file'} {error.cause}") from None
 
 
-def typed(value: Any, shape: Any, path: Path) -> Any:
-    """`value` as `shape`: a plain type, a tuple of one shape, or a dataclass of shapes."""
-    if isinstance(shape, type) and is_dataclass(shape):
-        own = fields(shape)
-        needed = [field.name for field in own if field.default is MISSING]
-        require_keys(value, needed, [field.name for field in own], path)
-        given = (field for field in own if field.name in value)
-        return shape(**{f.name: typed(value[f.name], f.type, (*path, f.name)) for f in given})
-    if get_origin(shape) is tuple:
-        kinds, items = get_args(shape), typed(value, list, path)
-        if kinds[-1] is not ... and len(items) != len(kinds):
-            raise FieldError(path, f"must have {len(kinds)} items, not {len(items):,}.")
-        return tuple(typed(item, kinds[0], (*path, n)) for n, item in enumerate(items))
-    if shape is float and type(value) is int and abs(value) < 1e308:
-        value = float(value)
-    if type(value) is not shape or (shape is float and not math.isfinite(value)):
-        raise FieldError(path, f"must be {_WORDS[shape]}.")
-    if shape is str and UNSHOWABLE.search(value):
-        raise FieldError(path, "has a control character, or half of a surrogate pair.")
-    return value
+def typed(value: Any, shape: Any, path: Path, shown: bool = False, most: int | None = None) -> Any:
+    """`value` as `shape`, which is written as an annotation is.
+
+    That is a plain type, union, literal, tuple of one shape, mapping or dataclass, or
+    `Annotated[shape, its greatest length]`. What is to be `shown` as it is read has no very long
+    text and no very large number.
+    """
+    if shape in _WORDS:
+        if shape is float and type(value) is int and abs(value) < 1e308:
+            value = float(value)
+        if type(value) is not shape or (shape is float and not math.isfinite(value)):
+            raise FieldError(path, f"must be {_WORDS[shape]}.")
+        if shape is str and UNSHOWABLE.search(value):
+            raise FieldError(path, "has a control character, or half of a surrogate pair.")
+        if shown and shape in (int, float) and abs(value) > _LARGEST_SHOWN:
+            raise FieldError(path, "is too large a number.")
+        most = most or (_LONGEST_SHOWN if shown and shape is str else None)
+        if most is not None and shape in (str, list, dict) and len(value) > most:
+            unit = "characters" if shape is str else "items"
+            raise FieldError(path, f"has {len(value):,} {unit}, and may have {most:,}.")
+        return value
+    origin, parts = get_origin(shape), get_args(shape)
+    if origin is Annotated:
+        return typed(value, parts[0], path, shown, parts[1])
+    if origin in (Union, UnionType):
+        if value is None and NoneType in parts:
+            return None
+        return typed(value, type(value) if type(value) in parts else parts[0], path, shown, most)
+    if origin is Literal:
+        if typed(value, str, path) not in parts:
+            raise FieldError(path, f"must be one of: {', '.join(parts)}.")
+        return value
+    if origin is Mapping:
+        return {
+            _key(key, parts[0], path, shown): typed(item, parts[1], (*path, key), shown)
+            for key, item in typed(value, dict, path, most=most).items()
+        }
+    if origin in (tuple, Sequence):
+        items = typed(value, list, path, most=most)
+        if origin is tuple and parts[-1] is not ... and len(items) != len(parts):
+            raise FieldError(path, f"must have {len(parts)} items, not {len(items):,}.")
+        return tuple(typed(item, parts[0], (*path, n), shown) for n, item in enumerate(items))
+    own = fields(shape)
+    needed = [f.name for f in own if f.default is MISSING and f.default_factory is MISSING]
+    require_keys(value, needed, [f.name for f in own], path)
+    given = (f for f in own if f.name in value)
+    read = {f.name: typed(value[f.name], f.type, (*path, f.name), shown) for f in given}
+    try:
+        return shape(**read)
+    except SMPError as error:
+        raise FieldError(path, f"cannot be used. {error}") from None
 
 
 def require_keys(value: Any, needed: list[str], allowed: list[str], path: Path) -> None:
@@ -100,6 +134,13 @@ def indices(value: Any, count: int, path: Path) -> list[int]:
         if type(item) is not int or not 0 <= item < count:
             raise FieldError((*path, n), f"must be a whole number from 0 to {count - 1:,}.")
     return list(value)
+
+
+def _key(key: str, shape: Any, path: Path, shown: bool) -> str:
+    try:
+        return typed(key, shape, path, shown)
+    except FieldError as error:
+        raise FieldError(path, f"has the key {key[:30]!a}, which {error.cause}") from None
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from smp.budget import Budget
+from smp.cache import Cache
 from smp.clusters import JoinGraph, Orders, build_join_graph, elimination_orders
 from smp.errors import InputError
-from smp.inference.recent import Recent
 from smp.model import Model
 from smp.model.simplify import Simplified, simplify
 
@@ -28,7 +28,7 @@ class Problem:
         self.model = model
         self.simplified: Simplified = simplify(model, budget or Budget())
         self._remembered: dict[str, Any] = {}
-        self._graphs: Recent[JoinGraph] = Recent(_GRAPHS_BYTES)
+        self._graphs: Cache[JoinGraph] = Cache(_GRAPHS_BYTES, _graph_bytes)
 
     @property
     def nbytes(self) -> int:
@@ -42,12 +42,13 @@ class Problem:
 
     def graph(self, i_bound: int | str, budget: Budget | None = None) -> JoinGraph:
         """The join graph for an i-bound or for "tree"."""
-        if (graph := self._graphs.get(i_bound)) is None:
+
+        def build() -> JoinGraph:
             bound = i_bound if isinstance(i_bound, int) else None
             order = self.orders(budget).leanest
-            graph = build_join_graph(self.simplified, order, bound, budget or Budget())
-            self._graphs.put(i_bound, graph, _graph_bytes(graph))
-        return graph
+            return build_join_graph(self.simplified, order, bound, budget or Budget())
+
+        return self._graphs.get_or_compute(i_bound, build)
 
     def remember(self, key: str, compute: Callable[[], _Value]) -> _Value:
         if key not in self._remembered:

@@ -7,7 +7,7 @@ import time
 from functools import cache, partial
 
 from smp.experiments import trials
-from smp.ui.pool.annex import Annex
+from smp.ui.pool.background import BackgroundProcess
 from smp.ui.pool.job import Job
 from tests.browser.harness import STREAMLIT_RUN
 
@@ -55,6 +55,8 @@ if __name__ == "__main__":
 
     # So that only a visitor's leaving, and never the clock, ends work that nobody watches.
     Job.__init__.__defaults__ = (math.inf,)
-    submit = Annex.submit
-    Annex.submit = lambda annex, owner, work: submit(annex, owner, partial(watch, work))
+    submit = BackgroundProcess.submit
+    BackgroundProcess.submit = lambda process, owner, work: submit(
+        process, owner, partial(watch, work)
+    )
     runpy.run_module("streamlit", run_name="__main__")

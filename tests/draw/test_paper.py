@@ -4,7 +4,7 @@ from smp.draw.paper import describe_panel, describe_runs, draw_panel
 from smp.draw.paper_report import report_page
 from smp.experiments.paper.curves import panel_of
 from smp.experiments.paper.designs import PAPER_SIZE
-from smp.experiments.paper.measuring import Outcome
+from smp.experiments.paper.measuring import TimedRun
 
 DESIGN = PAPER_SIZE["ising"]
 
@@ -12,7 +12,7 @@ DESIGN = PAPER_SIZE["ising"]
 def runs(method, kls, seconds=1.0):
     configs = [config.as_run_by(method) for config in DESIGN.along(4).values()]
     return [
-        Outcome("ising", config, 0, seconds, kl=kl, converged=True)
+        TimedRun("ising", config, 0, seconds, kl=kl, converged=True)
         for config, kl in zip(configs, kls, strict=False)
     ]
 

@@ -2,17 +2,17 @@
 
 import math
 import re
-import time
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from smp import clock
 from smp.budget import Budget, Progress
 from smp.clusters import JoinGraph
 from smp.course.lessons.cases import RUN, SETTING_KEYS, STUDENT, Case
 from smp.course.lessons.source import unknown
-from smp.course.lessons.studies import Marginals, Studies, Study
+from smp.course.lessons.studies import LessonModel, Marginals, Studies
 from smp.errors import BudgetError, InputError
 from smp.experiments.measures import unobserved_values
 from smp.experiments.trials import Runner, Trial
@@ -32,7 +32,7 @@ class Limits:
 
 
 @dataclass(frozen=True, eq=False)
-class Stages:
+class LossStages:
     """A function before any loss, before quantising, and at the end."""
 
     original: NamedAdd
@@ -47,14 +47,14 @@ class Calculator:
         self, seed: int, limits: Limits, studies: Studies, progress: Progress | None = None
     ) -> None:
         self.seed, self._limits, self._studies, self._progress = seed, limits, studies, progress
-        self._deadline = time.thread_time() + limits.seconds
+        self._deadline = clock.cpu() + limits.seconds
         self._budget = Budget(memory=int(limits.megabytes * 2**20), progress=self._tick)
         self._trials: dict[Case, list[Trial]] = {}
-        self._stages: dict[Case, Stages] = {}
+        self._stages: dict[Case, LossStages] = {}
 
     @property
     def out_of_time(self) -> bool:
-        return time.thread_time() > self._deadline
+        return clock.cpu() > self._deadline
 
     def _tick(self, stage: str = "Computing", done: float = 0.0) -> None:
         # The engine's own time limit would give a partial answer, and so wrong marks.
@@ -66,7 +66,7 @@ class Calculator:
     def _seed(self, case: Case, key: str) -> int:
         return self.seed if case[key] == STUDENT else case[key]
 
-    def study(self, run: Case) -> Study:
+    def study(self, run: Case) -> LessonModel:
         self._tick()
         source = run["factors"]
         if family := run["family"]:
@@ -121,12 +121,12 @@ class Calculator:
         estimates = [trial.estimate for trial in self.trials(run)]
         return self.study(run).marginals(np.mean(estimates, axis=0))
 
-    def stages(self, function: Case) -> Stages:
+    def stages(self, function: Case) -> LossStages:
         if function not in self._stages:
             self._stages[function] = self._make(function)
         return self._stages[function]
 
-    def _make(self, case: Case) -> Stages:
+    def _make(self, case: Case) -> LossStages:
         function = original = self._original(case)
         if case["samples"] is not None or case["k"] != "all":
             if case["samples"] is not None:
@@ -147,7 +147,7 @@ class Calculator:
             diagram = diagram.with_values(
                 values + math.log(case["nudge"]) * (values == values.max())
             )
-        return Stages(original, function, replace(function, diagram=diagram))
+        return LossStages(original, function, replace(function, diagram=diagram))
 
     def _original(self, case: Case) -> NamedAdd:
         if (source := case["of"]) is None:

@@ -3,10 +3,11 @@
 import hashlib
 import re
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import partial
 from pathlib import PurePath
 from typing import Any
 
+from smp.cache import cached
 from smp.course.lessons.blocks import check_work, read_challenge, read_figure, read_question
 from smp.course.lessons.cases import FUNCTION, KEYS, RUN, Case, checked
 from smp.course.lessons.expressions import NAME, THIS, parse_case
@@ -50,7 +51,7 @@ def refused(file: str, cause: str, line: int = 1) -> LessonFile:
     return LessonFile(file, None, (SourceLine(file, line).report(cause),))
 
 
-@lru_cache(maxsize=128)
+@cached(128)
 def parse_lesson(data: bytes, file: str) -> LessonFile:
     """Finds every mistake that it takes no computing to find."""
     too_large = f"A lesson may have {MOST_BYTES:,} bytes at most."

@@ -1,11 +1,11 @@
 """A lesson's models, with the work on them that students can share."""
 
 import math
-from functools import lru_cache
 
 import numpy as np
 
 from smp.budget import Budget, Progress
+from smp.cache import cached
 from smp.compiled import Floats
 from smp.course.lessons.cases import MOST_TABLE_ENTRIES, MOST_VARIABLES, observations
 from smp.errors import InputError
@@ -26,7 +26,7 @@ _KEPT = 64  # models, and as many functions
 _KEPT_RUNS_BYTES = 2**22  # for each model
 
 
-class Study:
+class LessonModel:
     """Threads may share one: at worst, two of them work the same thing out twice."""
 
     def __init__(self, source: Recipe | tuple[str, ...], evidence: str) -> None:
@@ -87,8 +87,8 @@ class Studies:
     """The models and functions that were used last. They depend on nothing but their lessons."""
 
     def __init__(self) -> None:
-        self.study = lru_cache(_KEPT)(Study)
-        self.function = lru_cache(_KEPT)(_function_of_formulas)
+        self.study = cached(_KEPT)(LessonModel)
+        self.function = cached(_KEPT)(_function_of_formulas)
 
 
 def _function_of_formulas(text: str) -> NamedAdd:

@@ -1,11 +1,11 @@
 """One figure on a classroom sample, in the time that a class will wait."""
 
-import time
 from collections.abc import Iterator
 
+from smp import clock
 from smp.budget import Progress
 from smp.experiments.paper.designs import CLASSROOM_SIZE
-from smp.experiments.paper.measuring import Bench, Outcome
+from smp.experiments.paper.measuring import PaperModel, TimedRun
 from smp.experiments.paper.schedule import Schedule, run_schedule
 from smp.formats import read_marginals, read_model
 from smp.generators import sample_models
@@ -15,12 +15,14 @@ from smp.inference import Problem
 CLASSROOM_SECONDS = 14.0
 
 
-def classroom_runs(family: str, figure: int, progress: Progress | None = None) -> Iterator[Outcome]:
+def classroom_runs(
+    family: str, figure: int, progress: Progress | None = None
+) -> Iterator[TimedRun]:
     design = CLASSROOM_SIZE[family]
     sample = sample_models()[design.sample]
     model = read_model(sample.model_path)
     exact = read_marginals(sample.marginals_path, model)
-    benches = {family: Bench(family, Problem(model), exact, design.sampler)}
+    models = {family: PaperModel(family, Problem(model), exact, design.sampler)}
     schedule = Schedule({family: design.configs(figure)})
     seconds = CLASSROOM_SECONDS
-    yield from run_schedule(schedule, benches, seconds, seconds, progress, time.thread_time)
+    yield from run_schedule(schedule, models, seconds, seconds, progress, clock.cpu)

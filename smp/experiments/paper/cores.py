@@ -11,46 +11,46 @@ from dataclasses import dataclass
 from typing import Any
 
 from smp.errors import BudgetError, SMPError
-from smp.experiments.paper.measuring import Bench, Outcome
+from smp.experiments.paper.measuring import PaperModel, TimedRun
 from smp.experiments.paper.schedule import Schedule, Task, run_schedule
 from smp.experiments.worker import POLL_SECONDS, Worker, WorkerLostError
 from smp.inference.warm_up import warm_up
 
-_Worker = Worker[Task, Outcome | SMPError]
+_Worker = Worker[Task, TimedRun | SMPError]
 
 
 @dataclass
 class _Lab:
     """What each worker is loaded with."""
 
-    benches: Mapping[str, Bench]
+    models: Mapping[str, PaperModel]
     longest: float
     warm: bool = False
 
-    def attempt(self, task: Task) -> Outcome | SMPError:
+    def attempt(self, task: Task) -> TimedRun | SMPError:
         if not self.warm:
             warm_up()
             self.warm = True
         family, config, seed = task
         try:
-            return self.benches[family].measure(config, seed, self.longest)
+            return self.models[family].measure(config, seed, self.longest)
         except SMPError as error:
             return error
 
 
 def run_spread(
-    schedule: Schedule, benches: Mapping[str, Bench], seconds: float, longest: float, cores: int
-) -> Iterator[Outcome]:
+    schedule: Schedule, models: Mapping[str, PaperModel], seconds: float, longest: float, cores: int
+) -> Iterator[TimedRun]:
     """As `run_schedule`. Runs that are under way when the time is up are dropped."""
     if cores == 1:
-        yield from run_schedule(schedule, benches, seconds, longest)
+        yield from run_schedule(schedule, models, seconds, longest)
         return
     deadline = time.monotonic() + seconds
     workers: list[_Worker] = []
     threads = ThreadPoolExecutor(cores)
     try:
         workers += (Worker() for _ in range(cores))
-        lab = _Lab(benches, longest)
+        lab = _Lab(models, longest)
         busy: dict[Future[Any], _Worker] = {threads.submit(w.load, lab): w for w in workers}
         idle = []
         while busy and (left := deadline - time.monotonic()) > 0:

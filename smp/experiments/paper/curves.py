@@ -7,16 +7,16 @@ from statistics import fmean, median
 
 from smp.experiments.decomposition import frontier
 from smp.experiments.paper.designs import FIGURES, METHODS, Config, Design
-from smp.experiments.paper.measuring import Outcome
+from smp.experiments.paper.measuring import TimedRun
 
 
 @dataclass(frozen=True)
-class Spot:
+class PaperPoint:
     """The finished runs of one point, at its place on the axis."""
 
     x: float
     config: Config
-    runs: tuple[Outcome, ...]
+    runs: tuple[TimedRun, ...]
 
     @property
     def kls(self) -> list[float]:
@@ -40,39 +40,41 @@ class Spot:
 
 
 @dataclass(frozen=True)
-class Panel:
+class PaperPanel:
     """One figure for one family."""
 
     figure: int
     design: Design
     # By method. Figure 5 keeps junction trees apart, as "sparse tree" and "add tree".
-    curves: Mapping[str, Sequence[Spot]]
+    curves: Mapping[str, Sequence[PaperPoint]]
 
     @property
     def axis(self) -> str:
         return FIGURES[self.figure]
 
 
-def panel_of(figure: int, design: Design, outcomes: Iterable[Outcome]) -> Panel:
+def panel_of(figure: int, design: Design, outcomes: Iterable[TimedRun]) -> PaperPanel:
     """`outcomes` are of one family. Figure 5 chooses among all of them, whichever they were for."""
-    finished: dict[Config, list[Outcome]] = defaultdict(list)
+    finished: dict[Config, list[TimedRun]] = defaultdict(list)
     for outcome in outcomes:
         if outcome.kl is not None:
             finished[outcome.config].append(outcome)
-    curves: dict[str, list[Spot]] = defaultdict(list)
+    curves: dict[str, list[PaperPoint]] = defaultdict(list)
     if FIGURES[figure] == "time":
         for config, runs in finished.items():
             name = config.method + (" tree" if config.i == "tree" else "")
-            curves[name].append(Spot(fmean(run.seconds for run in runs), config, tuple(runs)))
-        return Panel(figure, design, {name: _frontier(spots) for name, spots in curves.items()})
+            curves[name].append(PaperPoint(fmean(run.seconds for run in runs), config, tuple(runs)))
+        return PaperPanel(
+            figure, design, {name: _frontier(spots) for name, spots in curves.items()}
+        )
     for x, point in design.along(figure).items():
         for method in METHODS:
             if runs := finished[config := point.as_run_by(method)]:
-                curves[method].append(Spot(x, config, tuple(runs)))
-    return Panel(figure, design, dict(curves))
+                curves[method].append(PaperPoint(x, config, tuple(runs)))
+    return PaperPanel(figure, design, dict(curves))
 
 
-def _frontier(spots: Sequence[Spot]) -> list[Spot]:
+def _frontier(spots: Sequence[PaperPoint]) -> list[PaperPoint]:
     return [spots[n] for n in frontier([spot.x for spot in spots], [spot.kl for spot in spots])]
 
 
@@ -85,7 +87,7 @@ class Twins:
     slowdown: float  # the median of the ADD's time over the sparse table's
 
 
-def twins_of(outcomes: Iterable[Outcome]) -> Twins | None:
+def twins_of(outcomes: Iterable[TimedRun]) -> Twins | None:
     found = {
         (run.family, run.config, run.seed): (run.kl, run.seconds)
         for run in outcomes

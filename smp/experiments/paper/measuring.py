@@ -1,8 +1,8 @@
 """One run of one point: its error, and the CPU time that it would take on its own."""
 
-import time
 from dataclasses import dataclass
 
+from smp import clock
 from smp.budget import OutOfTimeError, Progress
 from smp.errors import BudgetError
 from smp.experiments.measures import Marginals, error_of_values, unobserved_values
@@ -16,7 +16,7 @@ _RUNNER_BYTES = 2**30
 
 
 @dataclass(frozen=True)
-class Outcome:
+class TimedRun:
     """A run that did not finish has a `refusal` and no `kl`."""
 
     family: str
@@ -31,7 +31,7 @@ class Outcome:
     out_of_time: bool = False
 
 
-class Bench:
+class PaperModel:
     """A model with its exact marginals. Work that all its runs share is left out of their times."""
 
     def __init__(self, family: str, problem: Problem, exact: Marginals, sampler: str) -> None:
@@ -44,38 +44,38 @@ class Bench:
 
     def __reduce__(self) -> tuple[object, ...]:
         """Another process gets the model, and none of what is remembered."""
-        return _fresh_bench, (self.family, self.problem.model, self._marginals, self.sampler)
+        return _fresh_model, (self.family, self.problem.model, self._marginals, self.sampler)
 
     def measure(
         self, config: Config, seed: int, longest: float, progress: Progress | None = None
-    ) -> Outcome:
+    ) -> TimedRun:
         """Gives up after `longest` CPU seconds: a run cut short would not be the one named."""
         self.problem.graph(config.i)
-        deadline = time.thread_time() + longest
+        deadline = clock.cpu() + longest
 
         def watch(stage: str, done: float) -> None:
             if progress is not None:
                 progress(stage, done)
-            if time.thread_time() > deadline:
+            if clock.cpu() > deadline:
                 raise _TooSlow
 
-        started, drawing = time.thread_time(), 0.0
+        started, drawing = clock.cpu(), 0.0
         try:
             if config.k:
                 drawing = self._draw(config.k, seed, watch)
-                started = time.thread_time()
+                started = clock.cpu()
             trial = self._runner.run(config.settings(self.sampler, seed), watch)
         except (_TooSlow, BudgetError) as error:
             slow = isinstance(error, _TooSlow | OutOfTimeError)
             reason = f"It was stopped after {longest:.3g} s." if slow else str(error)
-            seconds = drawing + time.thread_time() - started
-            return Outcome(
+            seconds = drawing + clock.cpu() - started
+            return TimedRun(
                 self.family, config, seed, seconds, drawing, refusal=reason, out_of_time=slow
             )
         # On Windows this clock ticks every 16 ms, and zero has no place on a logarithmic axis.
-        seconds = max(drawing + time.thread_time() - started, 1e-4)
+        seconds = max(drawing + clock.cpu() - started, 1e-4)
         found = error_of_values(self.problem.model, self._exact, trial.estimate)
-        return Outcome(
+        return TimedRun(
             self.family, config, seed, seconds, drawing, found.kl, found.missed, trial.converged
         )
 
@@ -86,14 +86,14 @@ class Bench:
             self._runner.run(Config("samples", k=1).settings(self.sampler, seed), progress)
         count, seconds = self._drawn.get(seed, (0, 0.0))
         if count < k:
-            started = time.thread_time()
+            started = clock.cpu()
             self._runner.run(Config("samples", k=k).settings(self.sampler, seed), progress)
-            self._drawn[seed] = count, seconds = k, time.thread_time() - started
+            self._drawn[seed] = count, seconds = k, clock.cpu() - started
         return seconds * k / count
 
 
-def _fresh_bench(family: str, model: Model, exact: Marginals, sampler: str) -> Bench:
-    return Bench(family, Problem(model), exact, sampler)
+def _fresh_model(family: str, model: Model, exact: Marginals, sampler: str) -> PaperModel:
+    return PaperModel(family, Problem(model), exact, sampler)
 
 
 class _TooSlow(Exception):

@@ -11,7 +11,7 @@ from typing import Any
 from smp.errors import InputError
 from smp.experiments.journal import Journal
 from smp.experiments.paper.designs import METHODS, Config
-from smp.experiments.paper.measuring import Outcome
+from smp.experiments.paper.measuring import TimedRun
 from smp.formats.files import writing
 
 _FORMAT = "smp experiments"
@@ -23,7 +23,7 @@ class SavedRuns:
 
     def __init__(self, path: Path, models: Mapping[str, str], smp_version: str) -> None:
         self.path = path
-        self.outcomes: list[Outcome] = []
+        self.outcomes: list[TimedRun] = []
         header = {"format": _FORMAT, "version": _VERSION, "smp": smp_version, "models": models}
         with writing(path), ExitStack() as on_failure:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -36,7 +36,7 @@ class SavedRuns:
                 self._journal.append(header)
             on_failure.pop_all()
 
-    def add(self, outcome: Outcome) -> None:
+    def add(self, outcome: TimedRun) -> None:
         fields = asdict(outcome)
         del fields["config"]
         with writing(self.path):
@@ -68,9 +68,9 @@ class SavedRuns:
                 ) from None
 
 
-def _outcome(fields: dict[str, Any]) -> Outcome:
+def _outcome(fields: dict[str, Any]) -> TimedRun:
     config = Config(*(fields.pop(name) for name in Config._fields))
-    outcome = Outcome(config=config, **fields)
+    outcome = TimedRun(config=config, **fields)
     numbers: list[Any] = [config.k, config.epsilon, outcome.seed, outcome.seconds, outcome.drawing]
     numbers += [outcome.missed, outcome.kl or 0.0, 1 if config.i == "tree" else config.i]
     if config.method not in METHODS or not all(0 <= number < math.inf for number in numbers):

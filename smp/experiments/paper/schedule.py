@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from smp.budget import Progress
 from smp.experiments.paper.designs import LONGEST_RUN_SECONDS, Config
-from smp.experiments.paper.measuring import Bench, Outcome
+from smp.experiments.paper.measuring import PaperModel, TimedRun
 
 Task = tuple[str, Config, int]  # a family, a point and a seed
 
@@ -27,7 +27,7 @@ class Schedule:
     """Rough points come first; then each point gets about the same time, up to its ten runs."""
 
     def __init__(
-        self, wanted: Mapping[str, Sequence[Config]], done: Iterable[Outcome] = ()
+        self, wanted: Mapping[str, Sequence[Config]], done: Iterable[TimedRun] = ()
     ) -> None:
         self._seeds_left = {
             (family, config): list(range(config.runs))
@@ -62,7 +62,7 @@ class Schedule:
         point = min(fitting, key=self._delay)
         return *point, self._seeds_left[point].pop(0)
 
-    def record(self, outcome: Outcome) -> None:
+    def record(self, outcome: TimedRun) -> None:
         family, config = point = outcome.family, outcome.config
         if point not in self._runs:
             return
@@ -114,12 +114,12 @@ def longest_run(budget: float) -> float:
 
 def run_schedule(
     schedule: Schedule,
-    benches: Mapping[str, Bench],
+    models: Mapping[str, PaperModel],
     seconds: float,
     longest: float,
     progress: Progress | None = None,
     clock: Callable[[], float] = time.monotonic,
-) -> Iterator[Outcome]:
+) -> Iterator[TimedRun]:
     """Yield each run as it ends, until all are done or none fits in what is left of `seconds`.
 
     `seconds` pass on `clock`. `longest` is the CPU time that one run may take.
@@ -135,7 +135,7 @@ def run_schedule(
     with suppress(_BudgetSpent):
         while task := schedule.take(min(longest, deadline - clock())):
             family, config, seed = task
-            outcome = benches[family].measure(config, seed, longest, watch)
+            outcome = models[family].measure(config, seed, longest, watch)
             schedule.record(outcome)
             yield outcome
 

@@ -9,7 +9,7 @@ from functools import cache
 from typing import Any, Literal
 
 from smp.budget import Progress
-from smp.ui.pool.annex import Annex
+from smp.ui.pool.background import BackgroundProcess
 from smp.ui.pool.isolation import Isolation
 from smp.ui.pool.job import Item, Job, Work
 from smp.ui.pool.turns import Turns
@@ -23,17 +23,17 @@ Place = Literal["first", "later", "worker", "aside"]
 @dataclass(frozen=True)
 class Pool:
     turns: Turns
-    annexes: tuple[Annex, ...]
+    processes: tuple[BackgroundProcess, ...]
     isolation: Isolation
 
     @classmethod
     def of(cls, workers: int) -> "Pool":
-        annexes = tuple(Annex() for _ in range(workers))
-        return cls(Turns(max(2, workers)), annexes, Isolation(max(1, workers)))
+        processes = tuple(BackgroundProcess() for _ in range(workers))
+        return cls(Turns(max(2, workers)), processes, Isolation(max(1, workers)))
 
     @property
     def visitors_at_work(self) -> int:
-        return sum(annex.others(None) for annex in self.annexes)
+        return sum(process.others(None) for process in self.processes)
 
 
 @cache
@@ -47,7 +47,7 @@ class Jobs:
     def __init__(self, pool: Pool | None = None) -> None:
         self.pool = pool or shared_pool()
         self._owner = uuid.uuid4().hex
-        self._annex = 0
+        self._process = 0
         self._slots: dict[str, dict[Hashable, Job[Any]]] = {}
         # A superseded script may still be running beside the new one.
         self._lock = threading.Lock()
@@ -107,14 +107,14 @@ class Jobs:
         return jobs
 
     def _start(self, work: Work[Item], place: Place) -> Job[Item]:
-        if place == "worker" and self.pool.annexes:
-            return self._choose_annex().submit(self._owner, work)
+        if place == "worker" and self.pool.processes:
+            return self._choose_process().submit(self._owner, work)
         turns = None if place == "aside" else self.pool.turns
         return Job[Item]().start(work, turns, self._owner, rank=int(place != "first"))
 
-    def _choose_annex(self) -> Annex:
+    def _choose_process(self) -> BackgroundProcess:
         """The same as before, which remembers this visitor's runs, unless it is much busier."""
-        loads = [annex.others(self._owner) for annex in self.pool.annexes]
-        if loads[self._annex] > min(loads) + (min(loads) > 0):
-            self._annex = loads.index(min(loads))
-        return self.pool.annexes[self._annex]
+        loads = [process.others(self._owner) for process in self.pool.processes]
+        if loads[self._process] > min(loads) + (min(loads) > 0):
+            self._process = loads.index(min(loads))
+        return self.pool.processes[self._process]

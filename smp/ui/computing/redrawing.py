@@ -4,12 +4,12 @@ Streamlit's own timer has a fixed pace, and only a run of the whole page can sto
 redraw asks for the next, so a busy server slows the pace instead of falling behind.
 """
 
-import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import streamlit as st
 
+from smp import clock
 from smp.ui.pool.job import Job
 from smp.ui.visitor.state import Visitor
 from smp.ui.widgets.components import component
@@ -44,14 +44,14 @@ def keep_drawing(
             st.rerun()
         draws += 1
         again = bool(awaited) or not all(job.wait() for job in running)
-        started = time.thread_time()
+        started = clock.cpu()
         draw()
         if again:
-            cost = time.thread_time() - started + _OVERHEAD_SECONDS
+            cost = clock.cpu() - started + _OVERHEAD_SECONDS
             cost *= max(1, visitor.jobs.pool.visitors_at_work)
             seconds = min(max(_QUICKEST_SECONDS, cost / _SHARE), _SLOWEST_SECONDS)
             # The script is run again only when its data change.
-            data = {"drawn": time.monotonic(), "milliseconds": 1000 * seconds}
+            data = {"drawn": clock.wall(), "milliseconds": 1000 * seconds}
             _ticker(key=f"ticker-{key}", data=data, on_tick_change=lambda: None)
 
     running = [job for job in watched if not job.stopped]

@@ -1,11 +1,11 @@
 """The computations that pages ask for, as jobs of the visitor's."""
 
-import time
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from smp import clock
 from smp.budget import Progress
 from smp.experiments import Run
 from smp.inference import Result, Settings, infer
@@ -71,8 +71,8 @@ def curve_job(visitor: Visitor, plan: CurvePlan) -> Job[Run | Skipped]:
 
 def still_running(jobs: Iterable[Job[Any]]) -> list[Job[Any]]:
     """The jobs that have not ended after a moment's wait, which spares quick ones a redraw."""
-    deadline = time.monotonic() + _MOMENT_SECONDS
-    return [job for job in jobs if not job.wait(max(0.0, deadline - time.monotonic()))]
+    deadline = clock.wall() + _MOMENT_SECONDS
+    return [job for job in jobs if not job.wait(max(0.0, deadline - clock.wall()))]
 
 
 def _ijgp_settings(settings: Settings) -> Settings:

@@ -56,8 +56,8 @@ def _compilation() -> Job[None]:
         gc.freeze()
         return []
 
-    for annex in shared_pool().annexes[:1]:
-        annex.open()
+    for process in shared_pool().processes[:1]:
+        process.open()
     return Job[None](patience=math.inf).start(work)
 
 

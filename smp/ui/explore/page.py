@@ -1,10 +1,10 @@
 """The page's layout."""
 
-import time
 from functools import partial
 
 import streamlit as st
 
+from smp import clock
 from smp.ui.computing import runs
 from smp.ui.computing.redrawing import keep_drawing
 from smp.ui.explore.cluster_panels import show_cluster_function, show_cluster_graph, show_messages
@@ -54,7 +54,7 @@ def show_explore(visitor: Visitor, status: DeltaGenerator) -> None:
         keep_drawing(visitor, "summary", summary, list(baselines.values()))
     with curve_column, st.container(gap="xsmall"):
         show_curve(visitor, plan, curve_job, exact, awaited)
-    top_sent = time.monotonic()
+    top_sent = clock.wall()
     with picture_row:
         show_picture(visitor, result.marginals, exact, lit, result.samples, "picture")
     let_the_top_paint((result.model.digest, result.settings), top_sent)

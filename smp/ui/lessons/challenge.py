@@ -16,13 +16,13 @@ from smp.course.lessons.prose import spell_number
 from smp.course.lessons.reader import LessonFile
 from smp.ui.lessons.controls import ask_control
 from smp.ui.lessons.state import lessons_state
-from smp.ui.lessons.work import Worker
+from smp.ui.lessons.work import Computer
 from smp.ui.widgets.text import plain
 
 _MOST_LISTED = 8
 
 
-def show_challenge(worker: Worker, file: LessonFile, challenge: Challenge) -> None:
+def show_challenge(computer: Computer, file: LessonFile, challenge: Challenge) -> None:
     assert file.lesson is not None
     state, code = lessons_state(), challenge.code
     sheet, kept = state.sheet(file.name), state.answers(file).get(code, SKIPPED)
@@ -31,7 +31,7 @@ def show_challenge(worker: Worker, file: LessonFile, challenge: Challenge) -> No
     attempts = sheet.attempts.setdefault(challenge, [])
     with st.container(border=True, key=f"challenge-{code}", gap="xsmall"):
         st.caption("**Challenge**")
-        worker.show_prose(challenge.ask)
+        computer.show_prose(challenge.ask)
         start = challenge.subject.first_choice if kept == SKIPPED else read_choice(kept)
         with st.form(f"attempt-{code}", border=False):
             with st.container(horizontal=True, gap="medium", key=f"controls-{code}"):
@@ -45,7 +45,7 @@ def show_challenge(worker: Worker, file: LessonFile, challenge: Challenge) -> No
                     sheet.answers[code] = SKIPPED
         # A link keeps the best settings and not their score, which is worked out again.
         for wanted in [start] * (kept != SKIPPED and not attempts) + [choice] * tried:
-            if made := worker.compute(challenge.place, attempt, challenge, wanted):
+            if made := computer.compute(challenge.place, attempt, challenge, wanted):
                 attempts[:] = [*(one for one in attempts if one.choice != wanted), made]
         best = best_of(attempts)
         attempts[:-_MOST_LISTED] = [one for one in attempts[:-_MOST_LISTED] if one is best]

@@ -19,7 +19,7 @@ from smp.representations.add.paths import every_row
 from smp.ui.frame.links import keep_address
 from smp.ui.lessons.controls import ask_control
 from smp.ui.lessons.state import lessons_state
-from smp.ui.lessons.work import Worker
+from smp.ui.lessons.work import Computer
 from smp.ui.panels.functions import describe_sizes, show_diagram, view_of
 from smp.ui.panels.tables import show_tables
 from smp.ui.visitor.scenes import open_scene
@@ -40,7 +40,7 @@ _picture = component(
 
 
 @st.fragment
-def show_figure(worker: Worker, file: LessonFile, figure: Figure) -> None:
+def show_figure(computer: Computer, file: LessonFile, figure: Figure) -> None:
     assert file.lesson is not None
     state, key = lessons_state(), f"figure-{figure.number}"
     with st.container(border=True, key=key, gap="xsmall"):
@@ -50,7 +50,7 @@ def show_figure(worker: Worker, file: LessonFile, figure: Figure) -> None:
                     widget = f"{key}-{control.key}-{file.lesson.digest[:8]}-{state.revision}"
                     value = control.values[ask_control(control, start, widget)]
                     state.controls[file.name, figure.number, control.key] = spell(value)
-        drawn = worker.compute(figure.place, draw, figure, state.choice(file.name, figure))
+        drawn = computer.compute(figure.place, draw, figure, state.choice(file.name, figure))
         if drawn is not None:
             with st.container(horizontal=True, gap="medium", key=f"panels-{key}"):
                 for panel in drawn.panels:
@@ -58,7 +58,7 @@ def show_figure(worker: Worker, file: LessonFile, figure: Figure) -> None:
                         _show_panel(panel, key, with_sizes=not drawn.numbers)
             _show_footer(drawn, key)
         if controls:
-            keep_address(worker.visitor, key)
+            keep_address(computer.visitor, key)
 
 
 def _show_panel(panel: Panel, figure_key: str, with_sizes: bool) -> None:

@@ -18,7 +18,7 @@ from smp.ui.lessons.figures import show_figure
 from smp.ui.lessons.questions import show_question
 from smp.ui.lessons.state import SUMMARY, TOP, lessons_state
 from smp.ui.lessons.summary import show_summary
-from smp.ui.lessons.work import Worker
+from smp.ui.lessons.work import Computer
 from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.visitor.state import Visitor
 from smp.ui.widgets.components import component
@@ -75,7 +75,9 @@ def _rehearsed(visitor: Visitor, file: LessonFile) -> Sequence[str]:
     """A lecturer should see every mistake on opening the lesson, and not one step at a time."""
     if is_ours(file):
         return ()
-    return Worker(visitor, "all", 0).compute(SourceLine(file.file, 1), _rehearse, file.lesson) or ()
+    return (
+        Computer(visitor, "all", 0).compute(SourceLine(file.file, 1), _rehearse, file.lesson) or ()
+    )
 
 
 def _rehearse(lesson: Lesson, calculator: Calculator) -> tuple[str, ...]:
@@ -110,18 +112,18 @@ def _show_step(visitor: Visitor, file: LessonFile, step: Step, position: int) ->
     if step.title:
         st.header(plain(step.title), anchor=False)
     for number, item in enumerate(step.items):
-        worker = Worker(visitor, (position, number), state.seed)
+        computer = Computer(visitor, (position, number), state.seed)
         if isinstance(item, Figure):
-            show_figure(worker, file, item)
+            show_figure(computer, file, item)
         elif isinstance(item, Listing):
             st.code(item.text, language=None)
         elif isinstance(item, Question | Challenge):
             if isinstance(item, Question):
-                show_question(worker, file, item)
+                show_question(computer, file, item)
             else:
-                show_challenge(worker, file, item)
+                show_challenge(computer, file, item)
             if item.code not in state.answers(file):
                 return False
         else:
-            worker.show_prose(item)
+            computer.show_prose(item)
     return True

@@ -16,18 +16,18 @@ from smp.course.lessons.prose import spell_number
 from smp.course.lessons.reader import LessonFile
 from smp.errors import InputError
 from smp.ui.lessons.state import lessons_state
-from smp.ui.lessons.work import Worker
+from smp.ui.lessons.work import Computer
 from smp.ui.widgets.text import plain
 
 
-def show_question(worker: Worker, file: LessonFile, question: Question) -> None:
+def show_question(computer: Computer, file: LessonFile, question: Question) -> None:
     answer = lessons_state().answers(file).get(question.code)
     with st.container(border=True, key=f"question-{question.code}", gap="xsmall"):
         st.caption("**Predict**")
-        worker.show_prose(question.ask)
+        computer.show_prose(question.ask)
         if answer is None:
             _ask(file, question)
-        elif solution := worker.compute(question.place, solve, question):
+        elif solution := computer.compute(question.place, solve, question):
             with st.container(key=f"verdict-{question.code}", gap="xsmall"):
                 _show_verdict(question, solution, answer)
 

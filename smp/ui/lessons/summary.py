@@ -10,7 +10,7 @@ from smp.course.lessons.source import SourceLine
 from smp.course.worksheet import Worksheet
 from smp.ui.lessons.catalogue import Catalogue, current_catalogue, title_of
 from smp.ui.lessons.state import lessons_state
-from smp.ui.lessons.work import Worker
+from smp.ui.lessons.work import Computer
 from smp.ui.visitor.state import Visitor
 from smp.ui.widgets.text import plain
 
@@ -21,8 +21,8 @@ def current_worksheet(visitor: Visitor) -> Worksheet | None:
     file = current_catalogue().files.get(state.lesson or "")
     if file is None or file.lesson is None or not file.lesson.exercises:
         return None
-    worker, answers = Worker(visitor, "summary", state.seed), tuple(state.answers(file).items())
-    return worker.compute(SourceLine(file.file, 1), _worksheet, file.lesson, answers)
+    computer, answers = Computer(visitor, "summary", state.seed), tuple(state.answers(file).items())
+    return computer.compute(SourceLine(file.file, 1), _worksheet, file.lesson, answers)
 
 
 def _worksheet(

@@ -24,7 +24,7 @@ _KEPT_IN_A_SLOT = 4
 
 
 @dataclass(frozen=True)
-class Worker:
+class Computer:
     """Computes for one place on the page, with one seed."""
 
     visitor: Visitor

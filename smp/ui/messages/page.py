@@ -1,10 +1,10 @@
 """The page's body, as one fragment, so that a step leaves the sidebar alone."""
 
-import time
 from pathlib import Path
 
 import streamlit as st
 
+from smp import clock
 from smp.errors import SMPError
 from smp.inference.trace import Frame
 from smp.ui.computing import runs
@@ -99,7 +99,7 @@ def _move(visitor: Visitor, state: MessagesState) -> None:
     try:
         details.take_working_link(walk)
         take_graph_pick(visitor, state)
-        if walk.playing and time.monotonic() - walk.moved_at > _TICK_SECONDS / 2:
+        if walk.playing and clock.wall() - walk.moved_at > _TICK_SECONDS / 2:
             walk.goal = walk.position + 1
         if walk.goal is not None:
             with visitor.jobs.turn() as progress:

@@ -1,7 +1,6 @@
 """Where a visitor stands in a trace, and the moves that they can make. No Streamlit here."""
 
 import math
-import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
@@ -71,7 +70,7 @@ class Walk:
 
     def arrive(self, position: int, entry: StageValue | None = None) -> None:
         self.position, self.inspecting, self.entry = position, False, entry
-        self.moved_at = time.monotonic()
+        self.moved_at = clock.wall()
 
     def at_the_end(self, trace: Trace) -> bool:
         return self.position == len(trace) and trace.finished
@@ -82,11 +81,11 @@ class Walk:
         """Move towards the goal, as far as can be computed in about `seconds`."""
         if (goal := self.goal) is None:
             return
-        deadline, started, route = time.monotonic() + seconds, clock.now(), self.route
+        deadline, started, route = clock.wall() + seconds, clock.now(), self.route
         sent = route.sent if route else {}
         while len(trace) < goal and trace.can_advance(sent):
             trace.advance(sent, progress)
-            if time.monotonic() > deadline:
+            if clock.wall() > deadline:
                 break
         self.arrive(min(goal, len(trace)))
         self.spent += clock.now() - started

@@ -5,6 +5,7 @@ from functools import partial
 
 import streamlit as st
 
+from smp.cache import cached
 from smp.draw.pictures import Part, Reading
 from smp.draw.pictures.graph import draw_graph
 from smp.draw.pictures.neighbourhood import Neighbourhood, neighbourhood, scopes_by_variable
@@ -17,7 +18,7 @@ def choose_part(parts: Sequence[Part], reading: Reading, key: str) -> Part:
     """One of the family's `parts`; or, if it has none, a neighbourhood in the model's graph."""
     model, centre = reading.model, _centre(reading, key)
     if not parts:
-        shown = _neighbourhood(model.digest, centre, model)
+        shown = _neighbourhood(model, centre)
         return Part("", shown.places, partial(draw_graph, shown))
     if len(parts) == 1:
         return parts[0]
@@ -52,11 +53,9 @@ def _centre(reading: Reading, key: str) -> tuple[int, ...]:
     return centre
 
 
-@st.cache_resource(max_entries=256, ttl="1h", show_spinner=False)
-def _neighbourhood(digest: str, centre: tuple[int, ...], _model: Model) -> Neighbourhood:
-    return neighbourhood(_scopes(digest, _model), centre, _model.directed)
+@cached(256, key=lambda model, centre: (model.digest, centre))
+def _neighbourhood(model: Model, centre: tuple[int, ...]) -> Neighbourhood:
+    return neighbourhood(_scopes(model), centre, model.directed)
 
 
-@st.cache_resource(max_entries=8, ttl="1h", show_spinner=False)
-def _scopes(digest: str, _model: Model) -> list[list[tuple[int, ...]]]:
-    return scopes_by_variable(_model)
+_scopes = cached(8, key=lambda model: model.digest)(scopes_by_variable)

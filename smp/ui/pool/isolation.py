@@ -13,7 +13,7 @@ from smp.budget import Budget, OutOfMemoryError
 from smp.errors import BudgetError, SMPError
 from smp.experiments.worker import Worker, WorkerLostError
 from smp.notation import format_bytes
-from smp.ui.pool.annex import LOST
+from smp.ui.pool.background import LOST
 from smp.ui.pool.job import fit_to_show
 
 _Value = TypeVar("_Value")

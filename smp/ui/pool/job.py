@@ -3,11 +3,11 @@
 import logging
 import math
 import threading
-import time
 from collections.abc import Callable, Hashable, Iterable
 from contextlib import nullcontext
 from typing import Generic, TypeVar
 
+from smp import clock
 from smp.budget import Progress
 from smp.errors import BudgetError, ImpossibleEvidenceError, InputError, SMPError
 from smp.ui.pool.turns import Turns
@@ -32,7 +32,7 @@ class Job(Generic[Item]):
         self.stopped = False
         self._items: list[Item] = []
         self._patience = patience
-        self._last_watched = time.monotonic()
+        self._last_watched = clock.wall()
         self._ended = threading.Event()
         self._expires = math.inf
 
@@ -54,17 +54,17 @@ class Job(Generic[Item]):
 
     @property
     def worth_repeating(self) -> bool:
-        return self.stopped or time.monotonic() > self._expires
+        return self.stopped or clock.wall() > self._expires
 
     @property
     def wanted(self) -> bool:
-        if time.monotonic() - self._last_watched > self._patience:
+        if clock.wall() - self._last_watched > self._patience:
             self.stop()
         return not self.stopped
 
     def wait(self, seconds: float = 0.0) -> bool:
         """Keep the job alive and wait up to `seconds` for it. True once it has ended."""
-        self._last_watched = time.monotonic()
+        self._last_watched = clock.wall()
         return self._ended.wait(seconds)
 
     def stop(self) -> None:
@@ -76,7 +76,7 @@ class Job(Generic[Item]):
 
     def end(self, error: SMPError | None = None, stands_for: float = math.inf) -> None:
         """`stands_for` is in seconds, for an error that another try might not meet."""
-        self.error, self._expires = error, time.monotonic() + stands_for
+        self.error, self._expires = error, clock.wall() + stands_for
         self._ended.set()
 
     def start(

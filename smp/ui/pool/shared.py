@@ -10,9 +10,9 @@ from functools import cache
 
 from smp import clock
 from smp.budget import Budget, Progress, require_memory
+from smp.cache import Cache
 from smp.experiments.trials import Runner
 from smp.inference import Problem
-from smp.inference.recent import Recent
 from smp.model import Model, TableFactor
 from smp.ui.server.limits import CACHE_MB, MEMORY_LIMIT_MB, TIME_LIMIT_SECONDS
 
@@ -22,8 +22,8 @@ _KEPT_RUNS = 2000  # of one model, with as much room again for their samples
 
 
 @cache
-def _remembered() -> Recent[Runner]:
-    return Recent(CACHE_MB * 2**20)
+def _remembered() -> Cache[Runner]:
+    return Cache(CACHE_MB * 2**20, lambda runner: _bytes_of(runner.problem.model) + runner.nbytes)
 
 
 def usual_budget(progress: Progress | None) -> Budget:
@@ -59,8 +59,7 @@ def _runner_of(model: Model, progress: Progress | None) -> Runner:
 
 
 def _remember(runner: Runner) -> None:
-    model = runner.problem.model
-    _remembered().put(_key(model), runner, _bytes_of(model) + runner.nbytes)
+    _remembered().put(_key(runner.problem.model), runner)
 
 
 def _key(model: Model) -> tuple[object, ...]:

@@ -5,12 +5,11 @@ has had the least time, so a quick run waits little however many long ones are u
 """
 
 import threading
-import time
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from smp.clock import off_the_clock
+from smp import clock
 
 _TURN_SECONDS = 0.05
 # A visitor who has been idle starts this far ahead, which lets a quick run finish in one go.
@@ -50,7 +49,7 @@ class Turns:
         ticket = _Ticket(owner, rank)
 
         def offer() -> None:
-            if time.monotonic() - ticket.since > _TURN_SECONDS:
+            if clock.wall() - ticket.since > _TURN_SECONDS:
                 self._queue(ticket, check)
 
         try:
@@ -69,7 +68,7 @@ class Turns:
             self._withdraw(ticket)
             self._waiting.append(ticket)
             self._grant()
-        with off_the_clock():
+        with clock.off_the_clock():
             while not ticket.granted.wait(_POLL_SECONDS):
                 check()
                 with self._lock:
@@ -78,14 +77,14 @@ class Turns:
     def _withdraw(self, ticket: _Ticket) -> None:
         if ticket in self._running:
             self._running.remove(ticket)
-            self._used[ticket.owner] += time.monotonic() - ticket.since
+            self._used[ticket.owner] += clock.wall() - ticket.since
             self._least_used = max(self._least_used, min(self._used.values()))
         elif ticket in self._waiting:
             self._waiting.remove(ticket)
         ticket.granted.clear()
 
     def _grant(self) -> None:
-        now = time.monotonic()
+        now = clock.wall()
         while len(self._running) < self._cores * _MOST_FOR_A_CORE:
             prompt = [t.owner for t in self._running if now - t.since < _OVERDUE_SECONDS]
             owners = [t.owner for t in self._running]

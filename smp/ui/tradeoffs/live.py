@@ -1,11 +1,11 @@
 """A study under way: its buttons, its figures on a timer, and the account of its runs."""
 
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import streamlit as st
 
+from smp import clock
 from smp.draw.labels import list_names
 from smp.draw.tradeoffs.parts import name_knobs
 from smp.errors import ImpossibleEvidenceError
@@ -52,8 +52,8 @@ class LiveStudy:
         self._visitor, self._truth, self._study = visitor, truth, study
         self._job: Job[Finished | Refused] = state.job(visitor, study)
         job = self._job
-        deadline = time.monotonic() + _FIRST_POINTS_SECONDS
-        while not job.wait(_POLL_SECONDS) and not job.items and time.monotonic() < deadline:
+        deadline = clock.wall() + _FIRST_POINTS_SECONDS
+        while not job.wait(_POLL_SECONDS) and not job.items and clock.wall() < deadline:
             pass
         self._running = not job.wait() and not job.stopped
         if isinstance(job.error, ImpossibleEvidenceError) and visitor.go_back(str(job.error)):

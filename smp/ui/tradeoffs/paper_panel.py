@@ -9,7 +9,7 @@ from smp.draw.paper import AXIS_NAMES, describe_fixed, describe_panel, describe_
 from smp.experiments.paper.classroom import classroom_runs
 from smp.experiments.paper.curves import panel_of
 from smp.experiments.paper.designs import CLASSROOM_SIZE, FAMILY_TITLES, FIGURES
-from smp.experiments.paper.measuring import Outcome
+from smp.experiments.paper.measuring import TimedRun
 from smp.generators import sample_models
 from smp.ui.computing.redrawing import keep_drawing
 from smp.ui.pool.job import Job
@@ -76,7 +76,7 @@ def _show_figure(visitor: Visitor, family: str, figure: int) -> None:
     keep_drawing(visitor, "paper", partial(_show_outcomes, family, figure, job), [job])
 
 
-def _show_outcomes(family: str, figure: int, job: Job[Outcome]) -> None:
+def _show_outcomes(family: str, figure: int, job: Job[TimedRun]) -> None:
     running = not job.wait()
     design, outcomes = CLASSROOM_SIZE[family], job.items
     panel = panel_of(figure, design, outcomes)

@@ -10,7 +10,7 @@ from smp.course.notebook.findings import changes_from, numbers, pin_run
 from smp.draw import paper
 from smp.draw.static.chart import Chart, Line, chart_along
 from smp.errors import InputError
-from smp.experiments.paper.curves import Panel, Spot, panel_of
+from smp.experiments.paper.curves import PaperPanel, PaperPoint, panel_of
 from smp.experiments.paper.designs import CLASSROOM_SIZE
 from smp.inference import Settings
 from smp.ui.pins.entry import Pin
@@ -52,7 +52,7 @@ def read_paper_pin(visitor: Visitor) -> Pin:
 
 
 def _series(
-    panel: Panel, curves: Mapping[str, Sequence[Spot]], usual: Settings
+    panel: PaperPanel, curves: Mapping[str, Sequence[PaperPoint]], usual: Settings
 ) -> tuple[Series, ...]:
     """Against time, points differ in two settings, so each i-bound has a series along k."""
     timed = panel.axis == "time"

@@ -6,6 +6,7 @@ from collections.abc import Hashable
 import plotly.graph_objects as go
 import streamlit as st
 
+from smp import clock
 from smp.ui.widgets.components import component
 
 _PAINT_SECONDS = 0.5
@@ -27,7 +28,7 @@ def let_the_top_paint(content: Hashable, sent_at: float) -> None:
     A browser draws all the figures it has been sent before it paints any, and each takes a while.
     """
     if st.session_state.get("below-the-fold") != content:
-        time.sleep(max(0.0, sent_at + _PAINT_SECONDS - time.monotonic()))
+        time.sleep(max(0.0, sent_at + _PAINT_SECONDS - clock.wall()))
         st.session_state["below-the-fold"] = content
 
 

@@ -12,7 +12,7 @@ from smp.errors import InputError
 from smp.experiments.paper.cores import run_spread
 from smp.experiments.paper.curves import panel_of, twins_of
 from smp.experiments.paper.designs import CLASSROOM_SIZE, PAPER_SIZE, Axes, Config
-from smp.experiments.paper.measuring import Bench, Outcome
+from smp.experiments.paper.measuring import PaperModel, TimedRun
 from smp.experiments.paper.saved_runs import SavedRuns
 from smp.experiments.paper.schedule import Schedule, run_schedule
 from smp.inference import Problem
@@ -24,12 +24,12 @@ SMALL = replace(CLASSROOM_SIZE["ising"], axes=Axes((4, 32), (0.25,), (2, 3), (2,
 FROZEN = Path(__file__).with_name("runs-v1.jsonl")
 
 
-def bench():
-    return Bench("ising", Problem(GRID), EXACT, "gibbs")
+def paper_model():
+    return PaperModel("ising", Problem(GRID), EXACT, "gibbs")
 
 
 def made_up(config, seed=0, seconds=1.0, kl=0.5, **more):
-    return Outcome("ising", config, seed, seconds, kl=kl, **more)
+    return TimedRun("ising", config, seed, seconds, kl=kl, **more)
 
 
 @pytest.mark.parametrize(
@@ -50,7 +50,7 @@ def test_the_settings_are_those_of_the_papers_captions(family, captions):
 
 def test_a_figure_is_the_mean_of_ten_single_runs_against_enumeration():
     schedule = Schedule({"ising": SMALL.configs(2)})
-    outcomes = list(run_schedule(schedule, {"ising": bench()}, math.inf, math.inf))
+    outcomes = list(run_schedule(schedule, {"ising": paper_model()}, math.inf, math.inf))
     curves = panel_of(2, SMALL, outcomes).curves
 
     def kl(**settings):
@@ -70,14 +70,14 @@ def test_a_figure_is_the_mean_of_ten_single_runs_against_enumeration():
 def test_two_cores_give_the_runs_of_one():
     def errors(cores):
         schedule = Schedule({"ising": SMALL.configs(4)})
-        runs = run_spread(schedule, {"ising": bench()}, 600, 600, cores)
+        runs = run_spread(schedule, {"ising": paper_model()}, 600, 600, cores)
         return sorted((run.config, run.seed, run.kl) for run in runs)
 
     assert errors(2) == errors(1) != []
 
 
 def test_a_run_is_charged_for_samples_that_it_reuses():
-    shared = bench()
+    shared = paper_model()
     large = shared.measure(Config("sparse", 2, 4096), 0, math.inf)
     small = shared.measure(Config("sparse", 3, 1024), 0, math.inf)
     assert small.drawing == pytest.approx(large.drawing / 4)
@@ -85,14 +85,14 @@ def test_a_run_is_charged_for_samples_that_it_reuses():
 
 
 def test_a_run_over_its_time_gives_no_error_figure():
-    outcome = bench().measure(Config("sparse", 2, 4096), 0, -1.0)
+    outcome = paper_model().measure(Config("sparse", 2, 4096), 0, -1.0)
     assert (outcome.kl, outcome.out_of_time) == (None, True)
 
 
 def test_a_run_that_outlasts_the_budget_is_dropped():
     readings = iter([0.0, 0.0])
-    schedule, benches = Schedule({"ising": [Config("sparse", 2, 64)]}), {"ising": bench()}
-    assert not list(run_schedule(schedule, benches, 1, 60, clock=lambda: next(readings, 2.0)))
+    schedule, models = Schedule({"ising": [Config("sparse", 2, 64)]}), {"ising": paper_model()}
+    assert not list(run_schedule(schedule, models, 1, 60, clock=lambda: next(readings, 2.0)))
 
 
 def drain(schedule, cost, longest=math.inf):
@@ -164,7 +164,7 @@ def test_version_1_is_read_and_a_line_cut_by_a_kill_is_dropped(saved):
     new = made_up(Config("ijgp", 3))
     reopen(saved, new)
     first, refused, last = reopen(saved).outcomes
-    assert first == Outcome("ising", Config("sparse", "tree", 32, 0.25), 3, 0.5, 0.125, 0.75, 2)
+    assert first == TimedRun("ising", Config("sparse", "tree", 32, 0.25), 3, 0.5, 0.125, 0.75, 2)
     assert (refused.kl, refused.refusal, last) == (None, "Too large.", new)
 
 

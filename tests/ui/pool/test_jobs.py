@@ -84,13 +84,13 @@ def test_a_fault_of_our_own_is_logged(caplog):
 
 
 def test_many_visitors_share_the_workers_and_a_lost_worker_is_replaced(monkeypatch):
-    monkeypatch.setattr("smp.ui.pool.annex._SECONDS_BEFORE_RETRY", -1)
+    monkeypatch.setattr("smp.ui.pool.background._SECONDS_BEFORE_RETRY", -1)
     visitors = [Jobs() for _ in range(12)]
     running = [jobs.ensure("curve", 1, process_then_endless, place="worker") for jobs in visitors]
     eventually(lambda: all([job.wait() or job.items for job in running]))  # noqa: C419
     processes = {job.items[0] for job in running}
     assert os.getpid() not in processes
-    assert len(processes) == min(len(shared_pool().annexes), len(visitors))
+    assert len(processes) == min(len(shared_pool().processes), len(visitors))
 
     lost = running[0].items[0]
     psutil.Process(lost).kill()

@@ -13,7 +13,6 @@ import pytest
 from smp import BudgetError, Channel, InputError, clock, ising
 from smp.budget import Budget
 from smp.formats import File, format_model
-from smp.inference.recent import Recent
 from smp.locations import APP_ROOT
 from smp.ui.pool import shared
 from smp.ui.pool.isolation import Isolation
@@ -52,7 +51,8 @@ def test_an_equal_model_shares_its_work_but_not_its_name_or_notes():
 
 
 def test_the_shared_cache_is_bounded_by_size(monkeypatch):
-    cache = Recent(200_000)
+    monkeypatch.setattr(shared, "CACHE_MB", 200_000 / 2**20)
+    cache = shared._remembered.__wrapped__()
     monkeypatch.setattr(shared, "_remembered", lambda: cache)
     models = [ising(rows=4, columns=4, seed=seed) for seed in range(20)]
     problems = [shared.problem_of(model) for model in models]

@@ -7,7 +7,6 @@ from types import SimpleNamespace
 import pytest
 
 from smp import clock
-from smp.ui.pool import turns
 from smp.ui.pool.job import Job
 from smp.ui.pool.turns import Turns
 from tests.ui.pool.chores import LONG_ENOUGH, eventually
@@ -18,8 +17,7 @@ STEP = 0.06  # a little more than a turn
 @pytest.fixture
 def time(monkeypatch):
     time = SimpleNamespace(now=0.0)
-    time.monotonic = time.perf_counter = lambda: time.now
-    monkeypatch.setattr(turns, "time", time)
+    time.perf_counter = lambda: time.now
     monkeypatch.setattr(clock, "time", time)
     return time
 

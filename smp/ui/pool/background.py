@@ -44,7 +44,7 @@ class _News:
     error: SMPError | None
 
 
-class Annex:
+class BackgroundProcess:
     """The server's side. The process starts with the first job, and again if it is lost."""
 
     def __init__(self) -> None:
@@ -74,7 +74,7 @@ class Annex:
         with self._changed:
             if not self._serving:
                 self._serving = True
-                threading.Thread(target=self._serve, name="smp-annex", daemon=True).start()
+                threading.Thread(target=self._serve, name="smp-background", daemon=True).start()
 
     def _serve(self) -> None:
         worker: Worker[_Orders, dict[int, _News]] | None = None
