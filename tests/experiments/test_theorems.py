@@ -31,6 +31,13 @@ def test_theorem_3_the_asymptotic_bias_ends_at_zero_on_a_junction_tree():
     assert tree.bias2 < 1e-24 < 1e-8 < loopy.bias2
 
 
+@pytest.mark.parametrize("seed", [0, 100])
+def test_theorem_3_the_variance_rises_with_the_clusters(seed):
+    # With only a handful of samples even pairs are poorly covered, and the order can turn round.
+    pairs, triples, tree = points("i", [2, 3, "tree"], 20, k=64, seed=seed)
+    assert 0 < 2 * pairs.variance < triples.variance < tree.variance
+
+
 def test_theorem_4_the_variance_falls_with_k_and_the_bias_meets_its_limit():
     few, more, many, limit = points("k", [4, 32, 4096, "all"], 10, i_bound=2)
     assert few.variance > more.variance > many.variance
