@@ -1,6 +1,6 @@
 // Moves the keyboard to a container of the page, since the button that was pressed has gone.
 
-export default function ({ parentElement, data }) {
+export default function ({ data }) {
   const [key, request] = data.focus;
   if (!key || window.smpLessonFocus === request) return;
   window.smpLessonFocus = request;
