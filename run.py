@@ -1,7 +1,7 @@
 """Start SMP, or run its tests, with nothing installed but Python.
 
     python run.py [options of smp app]
-    python run.py test [options of pytest]
+    python run.py test [--quick] [options of pytest]
 
 Everything that is needed goes into the folder .venv beside this file.
 """
@@ -55,7 +55,8 @@ def link_by_relative_path() -> None:
 
 
 def pip_install(*arguments: str) -> bool:
-    command = ["install", "--quiet", "--disable-pip-version-check", *arguments]
+    # The newest Numba has no wheel for an Intel Mac, and building it takes LLVM.
+    command = ["install", "--prefer-binary", "--quiet", "--disable-pip-version-check", *arguments]
     if not sys.dont_write_bytecode:
         # Python compiles the few modules that are used as it imports them.
         command.append("--no-compile")
@@ -77,7 +78,8 @@ def main(arguments: list[str]) -> int:
         # From the user's own folder, which is where the paths among the options begin.
         return run_module("smp", "app", *arguments, folder=None)
     install("test")
-    if not shutil.which("chromium") and run_module("playwright", "install", "chromium"):
+    needs_browser = "--quick" not in arguments and not shutil.which("chromium")
+    if needs_browser and run_module("playwright", "install", "chromium"):
         print("Chromium could not be installed, so the browser tests cannot run.", file=sys.stderr)
     return run_module("pytest", *TWO_WORKERS, *arguments[1:])
 

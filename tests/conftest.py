@@ -7,6 +7,30 @@ from hypothesis import HealthCheck, settings
 from tests.installing import install_wheel
 
 MAIN = sys.modules["__main__"]
+TESTS = Path(__file__).resolve().parent
+PUBLIC_DATA = TESTS.parents[1] / "shared" / "data"
+NO_PUBLIC_DATA = "the public benchmark models are not in ../shared/data"
+
+# What --quick leaves out, with the tests marked `large`.
+SLOW_FIXTURES = {"installed", "public_data"}
+SLOW_PATHS = {
+    "browser",
+    "fuzzing",
+    "test_installed.py",
+    "test_without_jit.py",
+    "cli/test_experiments.py",
+    "cli/test_sweep.py",
+    "experiments/test_tuning.py",
+    "generators/test_sample_models.py",
+    "inference/test_awkward_models.py",
+    "inference/test_budgets.py",
+    "ui/pool/test_jobs.py",
+    "ui/pool/test_limits.py",
+    "ui/test_lessons_page.py",
+    "ui/test_links_in_pages.py",
+    "ui/test_notebook_pins.py",
+    "ui/test_tradeoffs_page.py",
+}
 
 # Seeded and without deadlines: the first example of a test may compile kernels.
 settings.register_profile(
@@ -20,14 +44,43 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="leave out the slow tests")
+
+
+def pytest_ignore_collect(collection_path, config):
+    slow = any(collection_path == TESTS / path for path in SLOW_PATHS)
+    return True if slow and config.getoption("quick") else None
+
+
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    """One worker takes the browser tests and their server, while the other takes the rest."""
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("quick"):
+        slow = {
+            item
+            for item in items
+            if item.get_closest_marker("large") or SLOW_FIXTURES.intersection(item.fixturenames)
+        }
+        config.hook.pytest_deselected(items=list(slow))
+        items[:] = [item for item in items if item not in slow]
+    # One worker takes the browser tests and their server, while the other takes the rest.
     for item in items:
         if "installed" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("installed"))
-        elif item.path.is_relative_to(Path(__file__).with_name("browser")):
+        elif item.path.is_relative_to(TESTS / "browser"):
             item.add_marker(pytest.mark.xdist_group("browser"))
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_terminal_summary(terminalreporter):
+    """Last of all, since a run that lacks the public models otherwise looks complete."""
+    yield
+    skipped = terminalreporter.stats.get("skipped", [])
+    if count := sum(NO_PUBLIC_DATA in str(report.longrepr) for report in skipped):
+        terminalreporter.section("NOT TESTED ON THE PUBLIC MODELS", "!", red=True, bold=True)
+        terminalreporter.line(
+            f"{count} skipped because there is no folder {PUBLIC_DATA}. See docs/install.md."
+        )
 
 
 @pytest.fixture(autouse=True)
@@ -45,7 +98,6 @@ def installed(tmp_path_factory):
 @pytest.fixture(scope="session")
 def public_data():
     """The folder of public benchmark models, which is not part of the project."""
-    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
-    if not folder.is_dir():
-        pytest.skip("the public benchmark models are not in ../shared/data")
-    return folder
+    if not PUBLIC_DATA.is_dir():
+        pytest.skip(NO_PUBLIC_DATA)
+    return PUBLIC_DATA
