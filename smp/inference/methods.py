@@ -26,6 +26,7 @@ class Method:
     foreseen_bytes: Callable[[Problem, "Settings", Budget], int] = planning.message_bytes
     # Settings that it overrides. With them, it is the first method that has the same `solve`.
     fixes: Mapping[str, Any] = field(default_factory=dict)
+    exact: bool = False  # whatever the model and the settings
 
     @property
     def passes_messages(self) -> bool:
@@ -46,7 +47,7 @@ _ENTRIES = (
         ("messages",),
         fixes={"representation": "table", "k": "all", "epsilon": 0.0},
     ),
-    Method("exact", "Exact inference", solvers.exact, (), planning.exact_bytes),
+    Method("exact", "Exact inference", solvers.exact, (), planning.exact_bytes, exact=True),
     Method("samples", "Samples alone", solvers.samples_alone, ("samples",), planning.drawn_bytes),
 )
 METHODS: Mapping[str, Method] = MappingProxyType({method.name: method for method in _ENTRIES})

@@ -8,7 +8,13 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 from streamlit.web import cli
 
-__all__ = ["DeltaGenerator", "StreamlitPage", "UploadedFile", "release", "run_command"]
+from smp.formats import File
+
+__all__ = ["DeltaGenerator", "StreamlitPage", "UploadedFile", "file_of", "release", "run_command"]
+
+
+def file_of(upload: UploadedFile) -> File:
+    return File(upload.getvalue(), upload.name)
 
 
 def release(uploads: Iterable[UploadedFile]) -> None:

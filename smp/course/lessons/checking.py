@@ -1,4 +1,4 @@
-"""Going through a lesson as a student would, to find the mistakes that only the engine can."""
+"""The mistakes in a lesson that only computing it, as a student would, can find."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""What a visitor has on the workbench. It is kept outside widgets, and so outlasts the page."""
+"""What a visitor has made on the page. It is kept outside widgets, and so outlasts the page."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager

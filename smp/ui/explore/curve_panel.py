@@ -8,7 +8,7 @@ import streamlit as st
 from smp.draw.curve import SYMBOLS, describe_curve, draw_curve
 from smp.draw.labels import format_setting
 from smp.experiments import Run, summarise
-from smp.experiments.sweeps import KNOBS
+from smp.inference.settings import SWEEPABLE
 from smp.ui.computing.redrawing import keep_drawing
 from smp.ui.explore.state import AXIS
 from smp.ui.panels.results import describe_runs
@@ -53,7 +53,7 @@ def _show_points(
     runs = [item for item in items if isinstance(item, Run)]
     skipped = [item for item in items if isinstance(item, Skipped)]
     points = summarise(visitor.choice.model, plan.values, runs, exact)
-    current = getattr(visitor.settings, KNOBS[plan.vary])
+    current = getattr(visitor.settings, SWEEPABLE[plan.vary].name)
     figure = draw_curve(points, plan.vary, plan.values, current)
     alt = f"Bias squared, variance and their sum against {SYMBOLS[plan.vary]}"
     show_live_figure(figure, "curve", alt, _HEIGHT)

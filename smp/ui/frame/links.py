@@ -9,10 +9,10 @@ import streamlit as st
 from smp.course.links import format_query
 from smp.course.scene import CONTROLS, Scene, Upload
 from smp.errors import SMPError
-from smp.formats import File
+from smp.inference.settings import LINKED
 from smp.ui.computing.waiting import read
 from smp.ui.notebook.uploads import stored_model
-from smp.ui.streamlit_private import DeltaGenerator, release
+from smp.ui.streamlit_private import DeltaGenerator, file_of, release
 from smp.ui.visitor.choices import from_linked_upload, from_stored
 from smp.ui.visitor.scenes import Opening, abandon_opening, current_page, current_scene
 from smp.ui.visitor.state import Visitor
@@ -77,7 +77,7 @@ def _ask_controls(label: str, chosen: frozenset[str]) -> frozenset[str]:
         CONTROLS,
         selection_mode="multi",
         default=[control for control in CONTROLS if control in chosen],
-        format_func=lambda control: "ε" if control == "epsilon" else control,
+        format_func=lambda control: LINKED[control].symbol if control in LINKED else control,
         key=f"link-{label.split()[0].lower()}",
     )
     return frozenset(picked)
@@ -136,7 +136,7 @@ def ask_for_file(visitor: Visitor, opening: Opening) -> None:
             "The model's file", accept_multiple_files=True, key=f"file-link-{visitor.revision}"
         )
         if uploads:
-            files = [File(file.getvalue(), file.name) for file in uploads]
+            files = [file_of(file) for file in uploads]
             try:
                 work = partial(from_linked_upload, files, upload, scene.evidence)
                 opening.uploaded = read(visitor, work, files)

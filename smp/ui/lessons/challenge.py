@@ -17,7 +17,7 @@ from smp.course.lessons.reader import LessonFile
 from smp.ui.lessons.controls import ask_control
 from smp.ui.lessons.state import lessons_state
 from smp.ui.lessons.work import Computer
-from smp.ui.widgets.text import plain
+from smp.ui.widgets.text import markdown_table, plain
 
 _MOST_LISTED = 8
 
@@ -68,15 +68,9 @@ def _show_attempts(challenge: Challenge, attempts: list[Attempt], best: Attempt 
         st.success(f"**Your best so far.** {outcome}")
     elif best is not None:
         st.info(f"{outcome} Your best is still **{spell_number(best.score)}**.")
-    lines = [
-        f"| Attempt | {plain(challenge.score[0])} | {plain(challenge.cost[0])} |",
-        "|--|--:|--:|",
-    ]
+    rows = [["Attempt", plain(challenge.score[0]), plain(challenge.cost[0])], ["--", "--:", "--:"]]
     for one in reversed(attempts):
-        badge = " :green-badge[best]" if one is best else ""
+        settings = plain(subject.describe(one.choice)) + " :green-badge[best]" * (one is best)
         over = "" if one.within_budget else ":orange-badge[over] "
-        settings = plain(subject.describe(one.choice))
-        lines.append(
-            f"| {settings}{badge} | {spell_number(one.score)} | {over}{spell_number(one.cost)} |"
-        )
-    st.markdown("\n".join(lines))
+        rows.append([settings, spell_number(one.score), over + spell_number(one.cost)])
+    st.markdown(markdown_table(rows))

@@ -25,7 +25,7 @@ from smp.ui.panels.tables import show_tables
 from smp.ui.visitor.scenes import open_scene
 from smp.ui.widgets.components import component
 from smp.ui.widgets.figures import show_live_figure
-from smp.ui.widgets.text import plain
+from smp.ui.widgets.text import markdown_table, plain
 from smp.ui.widgets.viewer import show_drawing
 
 _HEIGHT, _TALLEST, _LEVEL = 300, 440, 44  # pixels; a level is one variable of an ADD
@@ -91,7 +91,7 @@ def _show_function(function: NamedAdd, view: str, key: str, with_sizes: bool) ->
             states = [plain(variable.states[x]) for variable, x in zip(variables, row, strict=True)]
             share = math.exp(log_value - log_total) if log_value > -math.inf else 0
             lines.append([*states, f"**{format_log_value(log_value, 4)}**", spell_number(share)])
-        st.markdown("\n".join(f"| {' | '.join(cells)} |" for cells in lines))
+        st.markdown(markdown_table(lines))
 
 
 def _show_footer(drawn: Drawn, key: str) -> None:

@@ -50,7 +50,7 @@ def _show_file(visitor: Visitor, catalogue: Catalogue, file: LessonFile) -> None
     state, lesson = lessons_state(), file.lesson
     st.title(plain(title_of(file)), anchor=False)
     with st.container():
-        _show_mistakes(file.mistakes or _rehearsed(visitor, file))
+        _show_mistakes(file.mistakes or _computed_mistakes(visitor, file))
     if lesson is None:
         return
     if not lesson.exercises:
@@ -71,16 +71,14 @@ def _show_file(visitor: Visitor, catalogue: Catalogue, file: LessonFile) -> None
             st.button(label, "onward", on_click=state.go, args=onward, type="primary")
 
 
-def _rehearsed(visitor: Visitor, file: LessonFile) -> Sequence[str]:
+def _computed_mistakes(visitor: Visitor, file: LessonFile) -> Sequence[str]:
     """A lecturer should see every mistake on opening the lesson, and not one step at a time."""
     if is_ours(file):
         return ()
-    return (
-        Computer(visitor, "all", 0).compute(SourceLine(file.file, 1), _rehearse, file.lesson) or ()
-    )
+    return Computer(visitor, "all", 0).compute(SourceLine(file.file, 1), _check, file.lesson) or ()
 
 
-def _rehearse(lesson: Lesson, calculator: Calculator) -> tuple[str, ...]:
+def _check(lesson: Lesson, calculator: Calculator) -> tuple[str, ...]:
     return check_by_computing(lesson, calculator, every_value=False)
 
 

@@ -66,7 +66,7 @@ def show_notebook(visitor: Visitor, status: DeltaGenerator) -> None:
 
 
 def _do_what_waits(visitor: Visitor, state: NotebookState) -> None:
-    """Each request stays on the state until it is done, since a redraw may interrupt it."""
+    """Each request stays in the state until it is done, since a redraw may interrupt it."""
     title = "That entry could not be reopened" if state.reopening else "That file was not loaded"
     try:
         if state.reopening is not None:

@@ -13,10 +13,9 @@ from smp.course.notebook.jupyter import format_jupyter
 from smp.course.notebook.report import format_report
 from smp.course.notebook.wording import UNTITLED
 from smp.errors import SMPError
-from smp.formats import File
 from smp.ui.computing.waiting import Task, may_be_large
 from smp.ui.notebook.state import Download, NotebookState
-from smp.ui.streamlit_private import release
+from smp.ui.streamlit_private import file_of, release
 from smp.ui.visitor.state import Visitor
 from smp.ui.widgets.components import component
 
@@ -88,7 +87,7 @@ def _download(
 def _take_file(state: NotebookState, key: str) -> None:
     if (file := st.session_state.get(key)) is not None:
         state.uploads += 1  # empties the widget, so that another file can follow
-        upload = File(file.getvalue(), file.name)
+        upload = file_of(file)
         release([file])
         task = Task("Reading the file", partial(parse_notebook, *upload), may_be_large([upload]))
         state.reading = file.name, task

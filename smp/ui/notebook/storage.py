@@ -1,4 +1,4 @@
-"""The visitor's store, and the unseen component that keeps it in their browser."""
+"""The visitor's notebook, and the unseen component that keeps it in their browser."""
 
 import streamlit as st
 

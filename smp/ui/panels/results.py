@@ -8,6 +8,8 @@ from smp.draw import marginals
 from smp.draw.labels import counted, format_value
 from smp.experiments import Point, marginal_error
 from smp.inference import Result
+from smp.inference.methods import METHODS
+from smp.inference.representations import REPRESENTATIONS
 from smp.notation import format_count
 from smp.ui.panels.downloads import show_downloads
 from smp.ui.pool.job import Job
@@ -17,10 +19,8 @@ from smp.ui.visitor.choices import Marginals
 from smp.ui.visitor.state import current_visitor
 from smp.ui.widgets.figures import show_figure
 from smp.ui.widgets.headings import panel_heading
-from smp.ui.widgets.text import plain
+from smp.ui.widgets.text import markdown_table, plain
 
-_UNITS = {"add": "ADD nodes", "sparse": "sparse rows", "table": "table entries"}
-_METHODS = {"smp": "SMP", "ijgp": "IJGP", "exact": "Exact inference", "samples": "Samples alone"}
 _MARGINALS_HEIGHT = 400
 ROUNDING = 1e-12
 
@@ -70,7 +70,7 @@ def _show_errors(result: Result, exact: Marginals, baselines: Mapping[str, Job[E
             rows.append([name + mark, kl, _format_error(error.max_abs), f"{error.missed:,}"])
         else:
             rows.append([name, "…" if baselines[name].error is None else "too costly", "", ""])
-    st.markdown("\n".join(f"| {' | '.join(row[: len(columns)])} |" for row in rows))
+    st.markdown(markdown_table(row[: len(columns)] for row in rows))
     legend = "IJGP has the same clusters, but no samples and no ε."
     if "Missed" in columns:
         legend += " Missed: variables with a possible value estimated at zero."
@@ -91,9 +91,9 @@ def _facts(result: Result, given_log10_z: float | None) -> list[str]:
     seconds = format_value(result.seconds["total"])
     facts.append(f"{ending} after {counted(result.iterations, 'iteration')}, in {seconds} s")
     if result.graph.clusters:
-        representation, size = result.settings.representation, result.size
-        held = f"Clusters: {format_count(size.clusters)} {_UNITS[representation]}"
-        if representation != "table":
+        representation, size = REPRESENTATIONS[result.settings.representation], result.size
+        held = f"Clusters: {format_count(size.clusters)} {representation.unit}"
+        if not representation.dense:
             held += f"; {format_count(size.clusters_as_tables)} entries as tables"
         facts.append(held)
     return facts
@@ -106,7 +106,7 @@ def show_marginals(result: Result, exact: Marginals | None) -> None:
 
 
 def _show_probabilities(result: Result, exact: Marginals | None) -> None:
-    method = _METHODS[result.settings.method]
+    method = METHODS[result.settings.method].title
     rows = marginals.probabilities(result.model, result.marginals, exact)
     if not rows:
         st.caption("Every variable is observed.")

@@ -7,12 +7,12 @@ from typing import Any
 import streamlit as st
 
 from smp.errors import SMPError
-from smp.formats import Channel, File
+from smp.formats import Channel
 from smp.generators import FAMILIES, Option, Recipe, sample_models
 from smp.generators.channels import CHANNEL, FLIP_PROBABILITY, NOISE
 from smp.inference import Settings
 from smp.ui.computing.waiting import generated, read
-from smp.ui.streamlit_private import UploadedFile, release
+from smp.ui.streamlit_private import UploadedFile, file_of, release
 from smp.ui.visitor.choices import ModelChoice, from_sample, from_upload
 from smp.ui.visitor.state import Visitor, suggested_settings
 from smp.ui.widgets.text import plain
@@ -139,7 +139,7 @@ def _upload(
     with st.container(key=f"upload-{key}"):
         file = st.file_uploader(label, key=f"file-{key}-{visitor.revision}")
     if file is not None:
-        given = File(file.getvalue(), file.name)
+        given = file_of(file)
         _adopt(visitor, lambda: read(visitor, partial(parse, *given), [given]), uploads=[file])
 
 
@@ -161,7 +161,7 @@ def _upload_model(visitor: Visitor) -> None:
             options = (CHANNEL, _CHANNEL_SEED, NOISE, FLIP_PROBABILITY)
             kind, seed, noise, flips = (_ask(option, "alist") for option in options)
     if uploads:
-        files = [File(upload.getvalue(), upload.name) for upload in uploads]
+        files = [file_of(upload) for upload in uploads]
         work = partial(from_upload, files, Channel(kind, noise, flips, seed))
         _adopt(visitor, lambda: read(visitor, work, files), uploads=uploads)
 

@@ -14,10 +14,9 @@ from smp.errors import SMPError
 from smp.experiments import Run
 from smp.experiments.ranges import in_order
 from smp.experiments.records import SweepRecord, format_sweep, make_record, parse_sweep
-from smp.experiments.sweeps import KNOBS
-from smp.formats import File
+from smp.inference.settings import SWEEPABLE
 from smp.ui.computing.waiting import read
-from smp.ui.streamlit_private import release
+from smp.ui.streamlit_private import file_of, release
 from smp.ui.tradeoffs.state import Results, Series, TradeoffsState
 from smp.ui.tradeoffs.toolbar import KNOB
 from smp.ui.visitor.state import Visitor
@@ -85,8 +84,8 @@ def record_of(results: Results, vary: str, series: Series) -> SweepRecord:
 
 
 def _curve_of(record: SweepRecord, title: str, state: TradeoffsState) -> KeptCurve:
-    """Named by the other two knobs, and numbered if another curve already has that name."""
-    fixed = name_knobs(record.settings, [vary for vary in KNOBS if vary != record.vary])
+    """Named by the other knobs, and numbered if another curve already has that name."""
+    fixed = name_knobs(record.settings, [vary for vary in SWEEPABLE if vary != record.vary])
     name = f"{shorten(title, 24)}: {fixed}"
     taken = {
         curve.label
@@ -103,7 +102,7 @@ def _open_file(visitor: Visitor, state: TradeoffsState, key: str) -> None:
     if (file := st.session_state[key]) is None:
         return
     state.uploads += 1  # empties the widget, so that a mended file can follow
-    given = File(file.getvalue(), file.name)
+    given = file_of(file)
     release([file])
     try:
         record = read(visitor, partial(parse_sweep, *given), [given])

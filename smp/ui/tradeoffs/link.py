@@ -8,7 +8,7 @@ from smp.course.fields import Fields, pairs, some_of, spell, spell_pairs, switch
 from smp.draw.tradeoffs.parts import IJGP, SAMPLES_ALONE, UNRESTRICTED
 from smp.errors import InputError
 from smp.experiments.ranges import parse_values
-from smp.experiments.sweeps import KNOBS
+from smp.inference.settings import SWEEPABLE
 from smp.model import Model
 from smp.ui.server.limits import MOST_RUNS_PER_POINT
 from smp.ui.tradeoffs import curve_views, grid_views, paper_panel, toolbar, tune_panel
@@ -62,7 +62,7 @@ def _restore(visitor: Visitor, fields: Fields) -> None:
     for option in _OPTIONS[tab]:
         option.restore(fields)
     if tab in _RUNS:
-        for vary in KNOBS:
+        for vary in SWEEPABLE:
             if values := fields.take(f"values.{vary}", partial(parse_values, vary=vary), None):
                 toolbar.put_values(model, vary, values)
         runs = _RUNS[tab]

@@ -11,6 +11,7 @@ from smp.experiments.paper.curves import panel_of
 from smp.experiments.paper.designs import CLASSROOM_SIZE, FAMILY_TITLES, FIGURES
 from smp.experiments.paper.measuring import TimedRun
 from smp.generators import sample_models
+from smp.inference.settings import SWEEPABLE
 from smp.ui.computing.redrawing import keep_drawing
 from smp.ui.pool.job import Job
 from smp.ui.visitor.scenes import LinkedOption
@@ -27,7 +28,6 @@ FIGURE = LinkedOption(
 _SLOT = "paper"
 _HEIGHT = 330
 
-_SHORT_AXES = {"k": "k", "epsilon": "ε", "i": "i", "time": "time"}
 _CLAIMS = {
     2: "SMP's error falls as the samples grow.",
     3: "as ε shrinks, the error falls, rises again, and then settles.",
@@ -60,7 +60,7 @@ def _show_menu(chosen: tuple[str, int] | None) -> None:
             with st.container(horizontal=True, gap="xsmall"):
                 for figure, axis in FIGURES.items():
                     st.button(
-                        _SHORT_AXES[axis],
+                        SWEEPABLE[axis].symbol if axis in SWEEPABLE else axis,
                         key=f"paper-{family}-{figure}",
                         type="primary" if chosen == (family, figure) else "secondary",
                         width="stretch",

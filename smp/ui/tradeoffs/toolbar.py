@@ -10,6 +10,7 @@ from smp.draw.tradeoffs.parts import OVERLAYS
 from smp.errors import InputError
 from smp.experiments.ranges import MOST_VALUES, parse_values
 from smp.experiments.sweeps import Value
+from smp.inference.settings import SWEEPABLE
 from smp.model import Model
 from smp.notation import format_power
 from smp.ui.pool.work import usual_values
@@ -21,9 +22,14 @@ from smp.ui.widgets.text import plain
 KNOB = LinkedOption("sweep", "sweep-knob", {vary: vary for vary in SYMBOLS})
 OVERLAYS_KEY = "overlays"
 
+_ADDED, _MULTIPLIED = (
+    " and ".join(row.symbol for row in SWEEPABLE.values() if row.powers == powers)
+    for powers in (False, True)
+)
 _VALUES_HELP = (
     f"Up to {MOST_VALUES} values and ranges, between commas: `2..8, tree` or `2^4..2^12 by 4`. "
-    "A range adds its step to i, and multiplies k and ε by it. Press Enter to run them."
+    f"A range adds its step to {_ADDED}, and multiplies {_MULTIPLIED} by it. "
+    "Press Enter to run them."
 )
 
 

@@ -7,7 +7,8 @@ import streamlit as st
 
 from smp.draw.labels import format_value
 from smp.experiments import marginal_error
-from smp.inference import Result, Settings
+from smp.inference import Result
+from smp.inference.methods import METHODS
 from smp.ui.computing.waiting import awaited
 from smp.ui.panels.results import show_marginals
 from smp.ui.pool.work import tuned
@@ -61,24 +62,19 @@ def show_tuner(visitor: Visitor) -> None:
 
 def _show_choice(visitor: Visitor, result: Result) -> None:
     chosen, *reasons = result.notes
-    exact = visitor.choice.exact
+    exact, method = visitor.choice.exact, METHODS[result.settings.method]
     with st.container(key="tuned", gap="xsmall"):
         st.success(plain(chosen), icon=":material/check:")
         facts = [*reasons, f"It took {format_value(result.seconds['total'])} s."]
-        if exact is not None and result.settings.method != "exact":
+        if exact is not None and not method.exact:
             kl = marginal_error(result.model, exact, result.marginals).kl
             facts.append(f"Against the exact marginals, its mean KL is {format_value(kl)}.")
         st.markdown("\n".join(f"- {plain(fact)}" for fact in facts))
         for warning in result.warnings:
             st.warning(plain(warning))
-    if result.settings.method in ("smp", "ijgp"):
-        settings = _for_the_controls(result.settings, visitor.settings)
-        if st.button("Use these settings"):
-            visitor.choose_settings(settings)
-            st.rerun()
+    if method.passes_messages and st.button("Use these settings"):
+        # A special case, such as IJGP, already has the values that make it one.
+        general = replace(result.settings, method=method.general.name)
+        visitor.choose_settings(replace(general, time_limit=visitor.settings.time_limit))
+        st.rerun()
     show_marginals(result, exact)
-
-
-def _for_the_controls(chosen: Settings, current: Settings) -> Settings:
-    """IJGP is SMP at k = all and ε = 0, which `chosen` already has."""
-    return replace(chosen, method="smp", time_limit=current.time_limit)

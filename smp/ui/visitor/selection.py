@@ -8,6 +8,7 @@ from smp.course.fields import Fields, problem, whole
 from smp.draw.cluster_graph import clusters_around
 from smp.draw.labels import counted
 from smp.inference import Result
+from smp.inference.representations import REPRESENTATIONS
 from smp.inference.trace import Trace
 from smp.representations import Add, table_size
 from smp.ui.visitor.state import Selection, Visitor
@@ -95,7 +96,7 @@ def opening_cluster(result: Result | Trace) -> int:
 
     def is_cheap(cluster: int) -> bool:
         rows = math.prod(cardinalities[v] for v in result.graph.clusters[cluster])
-        if settings.representation != "table" and isinstance(settings.k, int):
+        if not REPRESENTATIONS[settings.representation].dense and isinstance(settings.k, int):
             rows = min(rows, settings.k)
         return rows <= _MOST_ROWS_TRIED
 

@@ -9,6 +9,7 @@ import streamlit as st
 from smp.errors import SMPError
 from smp.generators import sample_models
 from smp.inference import Settings
+from smp.inference.representations import QUICKEST
 from smp.inference.settings import LINKED
 from smp.ui.computing.jobs import Jobs
 from smp.ui.pool.shared import problem_of
@@ -121,9 +122,11 @@ def suggested_settings(sample: str, settings: Settings) -> Settings:
 
 def current_visitor() -> Visitor:
     if "visitor" not in st.session_state:
-        # The quickest representation; its functions are drawn as ADDs like any other's.
+        # Its functions are drawn as ADDs like any other's.
         limited = Settings(
-            representation="sparse", time_limit=TIME_LIMIT_SECONDS, memory_limit=MEMORY_LIMIT_MB
+            representation=QUICKEST.name,
+            time_limit=TIME_LIMIT_SECONDS,
+            memory_limit=MEMORY_LIMIT_MB,
         )
         st.session_state["visitor"] = Visitor(
             from_sample(OPENING_SAMPLE), suggested_settings(OPENING_SAMPLE, limited)

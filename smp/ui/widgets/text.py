@@ -1,7 +1,7 @@
 """Users' text, made safe for the places where Streamlit reads Markdown."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 # Streamlit rewrites `:smile:`, `->`, `--` and addresses after escapes are read. Only a word
@@ -22,3 +22,8 @@ def bullets(sentences: Sequence[str], most: int) -> str:
     if more := len(sentences[most:]):
         lines.append(f"- And {more:,} more.")
     return "\n".join(lines)
+
+
+def markdown_table(rows: Iterable[Sequence[str]]) -> str:
+    """A Markdown table of cells that are Markdown already. The second row aligns the columns."""
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in rows)
