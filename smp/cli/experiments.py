@@ -12,12 +12,11 @@ from smp.budget import Progress
 from smp.cli.progress import progress_bar
 from smp.cli.report import warn
 from smp.errors import BudgetError, InputError
-from smp.experiments.paper.cores import run_spread
 from smp.experiments.paper.curves import panel_of
 from smp.experiments.paper.designs import FAMILY_TITLES, FIGURES, PAPER_SIZE
 from smp.experiments.paper.measuring import PaperModel
 from smp.experiments.paper.saved_runs import SavedRuns
-from smp.experiments.paper.schedule import Schedule, longest_run
+from smp.experiments.paper.schedule import Schedule, longest_run, run_schedule
 from smp.experiments.pool import available_cores
 from smp.formats import read_marginals, read_model
 from smp.formats.files import writing
@@ -101,7 +100,7 @@ def _run(
     schedule = Schedule(wanted, saved.outcomes)
     started = drawn = clock.now()
     cores = min(available_cores(), _MOST_CORES)
-    for outcome in run_spread(schedule, models, seconds, longest_run(seconds), cores):
+    for outcome in run_schedule(schedule, models, seconds, longest_run(seconds), cores=cores):
         saved.add(outcome)
         if progress is not None:
             progress(f"{len(saved.outcomes):,} runs", (clock.now() - started) / seconds)

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -25,17 +26,18 @@ from smp.cli.options import (
 from smp.cli.progress import progress_bar
 from smp.cli.report import warn
 from smp.errors import BudgetError, InputError
-from smp.experiments.dask_pool import connect, run_on_dask
+from smp.experiments.dask_pool import connect, dask_cores
 from smp.experiments.measures import Marginals
-from smp.experiments.pool import run_on_cores
+from smp.experiments.pool import local_cores
 from smp.experiments.records import SweepRecord, format_sweep
 from smp.experiments.saving import SavedSweep, SweepSoFar
-from smp.experiments.sweeps import KNOBS, Run, Value, settings_at
-from smp.experiments.trials import Failure, Runner
+from smp.experiments.sweeps import sweep_runs
+from smp.experiments.trials import Failure, Runner, Trial
 from smp.formats import Channel, read_files, read_samples
 from smp.formats.limits import MAX_VARIABLES
 from smp.inference import Problem, Settings, infer
 from smp.inference.run import budget_for
+from smp.inference.setting_row import Value
 from smp.inference.settings import SWEEPABLE
 from smp.notation import format_count, format_power, parse_count
 
@@ -50,7 +52,7 @@ def sweep_command(
     model_file: ModelFile,
     more_files: MoreFiles = None,
     *,
-    vary: Annotated[Literal["k", "i", "epsilon"], typer.Option(help="The setting to vary.")],
+    vary: Annotated[Literal[tuple(SWEEPABLE)], typer.Option(help="The setting to vary.")],  # type: ignore[valid-type]
     values: Annotated[str, option(takes="A,B,C", does="Its values, such as 2^4,2^8,all.")],
     runs: Annotated[str, option(takes="R", does="Runs at each value; run r has seed S+r.")] = "10",
     evidence: EvidenceFile = None,
@@ -70,10 +72,11 @@ def sweep_command(
     channel: Channel,
 ) -> None:
     """Measure bias, variance and KL while k, the i-bound or epsilon varies."""
-    axis = _parse_values(vary, values, settings)
+    axis = _parse_values(vary, values)
     count = _parse_runs(runs, len(axis))
     if samples_file is not None and vary == "k":
-        raise InputError("--samples-file fixes k, so a sweep over it can vary only i or epsilon.")
+        others = " or ".join(other for other in SWEEPABLE if other != vary)
+        raise InputError(f"--samples-file fixes k, so a sweep over it can vary only {others}.")
     files = read_files(
         model_file, *(more_files or ()), evidence=evidence, reference=reference, channel=channel
     )
@@ -99,7 +102,7 @@ def sweep_command(
         store = saved or sweep
         progress = stack.enter_context(progress_bar()) or (lambda stage, done: None)
         runner = Runner(Problem(model, budget), given=given)
-        if len(axis) > 1 and len(runner.distinct(sweep.settings_of(v, 0) for v in axis)) == 1:
+        if len(axis) > 1 and len({runner.key(sweep.first_at(v)) for v in axis}) == 1:
             warn(f"The method {settings.method} ignores {vary}, so every point is the same.")
         if exact is None and sweep.exact is None:
             exact = _exact_marginals(runner.problem, settings, progress)
@@ -107,17 +110,16 @@ def sweep_command(
             store.set_exact(exact)
 
         every = dict.fromkeys([*wanted, *(saved.to_repeat if saved else ())])
-        left = {sweep.settings_of(*run): run for run in every if run not in sweep.runs}
-        outcomes = run_on_dask(client, runner, left) if client else run_on_cores(runner, left)
-        stack.enter_context(closing(outcomes))
+        firsts = {value: sweep.first_at(value) for value in {value for value, _ in every}}
+        left = [(firsts[value], n) for value, n in every if (value, n) not in sweep.runs]
+        pool = partial(dask_cores, client) if client else local_cores
+        attempts = stack.enter_context(closing(sweep_runs(runner, left, pool=pool)))
         for done in range(len(every) - len(left), len(every)):
             progress(f"{done:,} of {len(every):,} runs", done / len(every))
-            outcome = next(outcomes)
-            value, number = left[outcome.settings]
-            if isinstance(outcome, Failure):
-                kind = BudgetError if isinstance(outcome.error, BudgetError) else InputError
-                raise kind(f"At {vary} = {format_power(value)}: {outcome.error}")
-            store.add(Run(value, number, outcome))
+            if isinstance(run := next(attempts), Failure):
+                kind = BudgetError if isinstance(run.error, BudgetError) else InputError
+                raise kind(f"At {vary} = {format_power(run.value(vary))}: {run.error}")
+            store.add(run)
 
     asked = [sweep.runs[run] for run in wanted]
     _repeat_warnings(vary, asked, model.notes)
@@ -126,22 +128,21 @@ def sweep_command(
     print(text, end="")
 
 
-def _parse_values(vary: str, text: str, settings: Settings) -> list[Value]:
+def _parse_values(vary: str, text: str) -> list[Value]:
     words = [word.strip() for word in text.split(",")]
     if not all(words):
         raise InputError(f"--values needs values with one comma between each two, not '{text}'.")
     if len(words) > MOST_VALUES:
         raise InputError(f"--values takes at most {MOST_VALUES:,} values, not {len(words):,}.")
-    typed: dict[Value, str] = {}
+    row, typed = SWEEPABLE[vary], dict[Value, str]()
     for word in words:
-        row = SWEEPABLE[vary]
         value = row.parse(word, f"--values for {vary}" if row.unbounded else "Each of --values")
         if vary == "i" and isinstance(value, int) and value > MAX_VARIABLES:
             raise InputError(f"No model has {word} variables. For no bound, put tree in --values.")
         if value in typed:
             raise InputError(f"--values has the same value twice: {typed[value]} and {word}.")
         typed[value] = word
-    return [getattr(one, KNOBS[vary]) for one in settings_at(vary, list(typed), settings).values()]
+    return list(map(row.checked, typed))
 
 
 def _parse_runs(text: str, values: int) -> int:
@@ -180,18 +181,18 @@ def _exact_marginals(problem: Problem, settings: Settings, progress: Progress) -
         return None
 
 
-def _repeat_warnings(vary: str, runs: Sequence[Run], of_the_model: Sequence[str]) -> None:
+def _repeat_warnings(vary: str, runs: Sequence[Trial], of_the_model: Sequence[str]) -> None:
     """Each kind of warning once, though its figures differ from run to run."""
     for note in of_the_model:
         warn(note)
-    kinds: dict[str, list[tuple[Run, str]]] = {}
+    kinds: dict[str, list[tuple[Trial, str]]] = {}
     for run in runs:
-        for warning in run.trial.warnings:
+        for warning in run.warnings:
             if warning not in of_the_model:
                 kinds.setdefault(re.sub(r"\d[\d.,e+-]*", "", warning), []).append((run, warning))
     for alike in kinds.values():
         run, warning = alike[0]
-        first = f"{vary} = {format_power(run.value)} with seed {run.trial.settings.seed}"
+        first = f"{vary} = {format_power(run.value(vary))} with seed {run.settings.seed}"
         warn(f"In {len(alike):,} of {len(runs):,} runs, such as {first}: {warning}")
 
 

@@ -11,7 +11,7 @@ from smp.draw import palette
 from smp.draw.frame import tight_frame
 from smp.draw.labels import format_setting, format_value
 from smp.experiments import Point
-from smp.experiments.sweeps import Value
+from smp.inference.setting_row import Value
 
 SYMBOLS = {"i": "i", "k": "k", "epsilon": "ε"}
 AXIS_TITLES = {"i": "i-bound", "k": "Samples, k", "epsilon": "Quantisation, ε"}

@@ -1,20 +1,17 @@
-"""Many runs of one model on a Dask cluster, whose workers have the same SMP installed."""
+"""The cores of a Dask cluster, whose workers have the same SMP installed."""
 
 import logging
-import queue
-import time
-from collections import deque
-from collections.abc import Generator, Iterable, Iterator
-from concurrent.futures import CancelledError
+import math
+import operator
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import smp
+from smp import clock
 from smp.errors import BudgetError, InputError
-from smp.experiments.pool import by_stream
-from smp.experiments.trials import Attempt, Runner
-from smp.inference import Settings
+from smp.experiments.executors import Core, Cores, Threaded
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -22,8 +19,6 @@ if TYPE_CHECKING:
 CONNECT_SECONDS = 10.0
 SECONDS_WITHOUT_WORKERS = 60.0
 _POLL_SECONDS = 0.5
-# Submitting a long sweep at once would keep its first runs from being saved.
-_RUNS_AHEAD = 16  # for each worker
 
 
 @contextmanager
@@ -54,36 +49,37 @@ def connect(address: str) -> Iterator["Client"]:
         logging.disable(silenced)
 
 
-def run_on_dask(
-    client: "Client", runner: Runner, wanted: Iterable[Settings]
-) -> Generator[Attempt, None, None]:
-    """As `run_on_cores`. Dask gives the runs of a lost worker to the others."""
+@contextmanager
+def dask_cores(client: "Client", work: Callable[..., Any], most: int) -> Iterator[Cores]:
+    """A core for each thread of each worker. Dask gives the runs of a lost worker to the others."""
     from distributed import KilledWorker
     from distributed.client import ClosedClientError
 
-    askers = runner.distinct(wanted)
-    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    streams = deque(by_stream(askers))
-    pending: set[Any] = set()
-    workers: list[str] = []
+    cores: dict[tuple[str, int], Core] = {}
+    present: list[Core] = []
+    asked, staffed = -math.inf, clock.now()
+
+    def ready() -> list[Core]:
+        nonlocal asked, staffed
+        if client.status != "running" or client.scheduler is None:
+            raise ConnectionError
+        if clock.now() - asked > _POLL_SECONDS:
+            threads = [(at, n) for at, count in client.nthreads().items() for n in range(count)]
+            for thread in threads[:most]:
+                cores.setdefault(thread, _DaskCore(client, thread[0], work, sent))
+            present[:], asked = (cores[thread] for thread in threads[:most]), clock.now()
+            if present:
+                staffed = asked
+            elif asked - staffed > SECONDS_WITHOUT_WORKERS:
+                raise InputError(
+                    f"The Dask scheduler has had no worker for {SECONDS_WITHOUT_WORKERS:g} s."
+                )
+        return present
+
     try:
         # A task's result, unlike scattered data, can be made again when its worker is lost.
-        shared = client.submit(_kept, runner, smp.__version__, pure=False)
-        while streams or pending:
-            while streams and len(pending) < _RUNS_AHEAD * max(1, len(workers)):
-                workers = _workers(client)
-                for worker in (workers or [""])[: len(streams)]:
-                    # Runs that share samples prefer one worker.
-                    place = {"workers": [worker], "allow_other_workers": True} if worker else {}
-                    stream = streams.popleft()
-                    for future in client.map(_attempt, stream, runner=shared, pure=False, **place):
-                        pending.add(future)
-                        future.add_done_callback(finished.put)
-            future = _next_finished(client, finished)
-            outcome = _result(client, future)
-            pending.remove(future)
-            for settings in askers[outcome.settings]:
-                yield replace(outcome, settings=settings)
+        sent = client.submit(_kept, work, smp.__version__, pure=False)
+        yield ready
     except KilledWorker:
         raise BudgetError(
             "One run ended several Dask workers in turn. They may need more memory, "
@@ -93,42 +89,26 @@ def run_on_dask(
         raise InputError("The Dask scheduler stopped answering.") from None
     except ImportError as error:
         raise InputError(f"Install SMP on the Dask scheduler and workers: {error}.") from None
+    finally:
+        for core in cores.values():
+            core.shutdown(wait=False)
 
 
-def _next_finished(client: "Client", finished: queue.SimpleQueue[Any]) -> Any:
-    staffed = time.monotonic()
-    while True:
-        with suppress(queue.Empty):
-            return finished.get(timeout=_POLL_SECONDS)
-        if _workers(client):
-            staffed = time.monotonic()
-        elif time.monotonic() - staffed > SECONDS_WITHOUT_WORKERS:
-            raise InputError(
-                f"The Dask scheduler has had no worker for {SECONDS_WITHOUT_WORKERS:g} s."
-            )
+class _DaskCore(Threaded):
+    """Its calls prefer one worker, where `work` remembers samples. Its thread awaits them."""
+
+    def __init__(self, client: "Client", worker: str, work: Callable[..., Any], sent: Any) -> None:
+        super().__init__()
+        self._client, self._worker, self._work, self._sent = client, worker, work, sent
+        self.progress = None
+
+    def submit(self, function: Callable[..., Any], /, *args: Any, **named: Any) -> Future[Any]:
+        named |= {"workers": [self._worker], "allow_other_workers": True, "pure": False}
+        called = self._sent if function is self._work else function
+        return super().submit(self._client.submit(operator.call, called, *args, **named).result)
 
 
-def _workers(client: "Client") -> list[str]:
-    if client.status != "running" or client.scheduler is None:
-        raise ConnectionError
-    return list(client.nthreads())
-
-
-def _result(client: "Client", future: Any) -> Attempt:
-    """A run that finished on a worker that was then lost must be waited for again."""
-    while True:
-        try:
-            return future.result(timeout=SECONDS_WITHOUT_WORKERS)
-        except TimeoutError:
-            if not _workers(client):
-                raise InputError("The Dask scheduler has no worker left.") from None
-
-
-def _kept(runner: Runner, version: str) -> Runner:
+def _kept(work: Callable[..., Any], version: str) -> Callable[..., Any]:
     if version != smp.__version__:
         raise InputError(f"A Dask worker has SMP {smp.__version__}, and this is SMP {version}.")
-    return runner
-
-
-def _attempt(settings: Settings, runner: Runner) -> Attempt:
-    return runner.attempt(settings)
+    return work

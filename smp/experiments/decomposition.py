@@ -1,25 +1,46 @@
 """The runs at one setting, measured singly and together; the parts of their bias; frontiers."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from statistics import fmean
 
 import numpy as np
 
 from smp.compiled import Floats
-from smp.experiments.measures import Marginals, error_of_values, unobserved_values
-from smp.experiments.sweeps import Point, Run, Value, summarise
+from smp.experiments.measures import (
+    Marginals,
+    bias_and_variance,
+    error_of_values,
+    unobserved_values,
+)
 from smp.experiments.trials import Trial
+from smp.inference.setting_row import Value
 from smp.model import Model
+
+
+@dataclass(frozen=True)
+class Point:
+    """The runs at one value. Without exact marginals, only the variance is known."""
+
+    value: Value
+    runs: int
+    unconverged: int
+    variance: float
+    bias2: float | None = None
+    mse: float | None = None
+    kl: float | None = None  # the mean over runs
+    missed: int | None = None  # the most in any run
 
 
 @dataclass(frozen=True, eq=False)
 class Dot:
-    """One run. Without exact marginals, `squared` is measured from the mean estimate."""
+    """A Trial's errors, which are apart from it since exact marginals may come later, or never."""
 
     trial: Trial
-    squared: float
+    squared: float  # from the mean estimate, without exact marginals
     kl: float | None = None
     missed: int = 0
+    max_abs: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,22 +62,36 @@ class BiasSplit:
     cross: float  # negative where the two errors offset each other
 
 
+def measure_cells(
+    model: Model,
+    vary: str,
+    values: Sequence[Value],
+    trials: Iterable[Trial],
+    exact: Marginals | None,
+) -> list[Cell]:
+    """One for each of the values that has a run so far, whatever order the runs ended in."""
+    at: dict[Value, list[Trial]] = {}
+    for trial in sorted(trials, key=lambda trial: trial.number):
+        at.setdefault(trial.value(vary), []).append(trial)
+    return [measure_cell(model, value, at[value], exact) for value in values if value in at]
+
+
 def measure_cell(
     model: Model, value: Value, trials: Sequence[Trial], exact: Marginals | None
 ) -> Cell:
-    runs = [Run(value, number, trial) for number, trial in enumerate(trials)]
-    (point,) = summarise(model, [value], runs, exact)
-    mean = np.mean([trial.estimate for trial in trials], axis=0)
-    if exact is None:
-        dots = [Dot(trial, _mean_product(trial.estimate - mean)) for trial in trials]
-    else:
-        truth = unobserved_values(model, exact)
-        errors = [error_of_values(model, truth, trial.estimate) for trial in trials]
-        dots = [
-            Dot(trial, _mean_product(trial.estimate - truth), error.kl, error.missed)
-            for trial, error in zip(trials, errors, strict=True)
-        ]
-    return Cell(point, tuple(dots), mean)
+    estimates = np.stack([trial.estimate for trial in trials])
+    mean, truth = estimates.mean(axis=0), None if exact is None else unobserved_values(model, exact)
+    bias2, variance = bias_and_variance(estimates, truth)
+    point = Point(value, len(trials), sum(not trial.converged for trial in trials), variance)
+    if truth is None or bias2 is None:
+        return Cell(point, tuple(Dot(t, _mean_product(t.estimate - mean)) for t in trials), mean)
+    errors = [error_of_values(model, truth, trial.estimate) for trial in trials]
+    dots = tuple(
+        Dot(trial, _mean_product(trial.estimate - truth), **vars(error))
+        for trial, error in zip(trials, errors, strict=True)
+    )
+    kl, missed = fmean(error.kl for error in errors), max(error.missed for error in errors)
+    return Cell(replace(point, bias2=bias2, mse=bias2 + variance, kl=kl, missed=missed), dots, mean)
 
 
 def split_bias(mean: Floats, unrestricted: Floats, truth: Floats) -> BiasSplit:
@@ -76,4 +111,4 @@ def frontier(costs: Sequence[float], errors: Sequence[float]) -> list[int]:
 
 
 def _mean_product(first: Floats, second: Floats | None = None) -> float:
-    return float(first @ (first if second is None else second)) / max(1, len(first))
+    return float((first * (first if second is None else second)).sum()) / max(1, len(first))

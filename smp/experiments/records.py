@@ -12,11 +12,15 @@ import pysat
 
 import smp
 from smp.errors import InputError
-from smp.experiments.measures import Marginals, error_of_values, unobserved_values
-from smp.experiments.sweeps import KNOBS, Point, Run, Value, settings_at, summarise
+from smp.experiments.decomposition import Dot, Point, measure_cells
+from smp.experiments.measures import Marginals
+from smp.experiments.sweeps import settings_at
+from smp.experiments.trials import Trial
 from smp.formats.cells import checked, format_rows, parse_rows
 from smp.formats.decoding import decode
 from smp.inference import Settings
+from smp.inference.setting_row import Value
+from smp.inference.settings import IMPLIED, SWEEPABLE
 from smp.model import Model
 
 FORMAT, FORMAT_VERSION = "smp-sweep", 1
@@ -24,7 +28,7 @@ FORMAT, FORMAT_VERSION = "smp-sweep", 1
 
 @dataclass(frozen=True)
 class RunFigures:
-    """One run without its marginals. The errors are None without exact marginals."""
+    """A run as the file lists it, where there are no marginals to make a Trial of."""
 
     value: Value
     number: int
@@ -35,6 +39,7 @@ class RunFigures:
     size: int  # the entries, rows or nodes of the clusters and messages
     bytes: int
     seconds: float
+    # The errors are None without exact marginals.
     kl: float | None
     mse: float | None
     max_abs: float | None
@@ -63,38 +68,33 @@ def make_record(
     vary: str,
     values: Sequence[Value],
     settings: Settings,
-    runs: Iterable[Run],
+    trials: Iterable[Trial],
     exact: Marginals | None = None,
 ) -> SweepRecord:
-    """The record of the runs so far at these values, whatever order they finished in."""
-    place = {value: position for position, value in enumerate(values)}
-    ordered = sorted(
-        (run for run in runs if run.value in place), key=lambda run: (place[run.value], run.number)
+    """The record of the runs so far at these values."""
+    cells = measure_cells(model, vary, values, trials, exact)
+    points = tuple(cell.point for cell in cells)
+    runs = tuple(_figures(cell.point.value, dot) for cell in cells for dot in cell.dots)
+    return SweepRecord(model.name, model.digest, vary, settings, current_versions(), points, runs)
+
+
+def _figures(value: Value, dot: Dot) -> RunFigures:
+    trial, known = dot.trial, dot.kl is not None
+    return RunFigures(
+        value=value,
+        number=trial.number,
+        seed=trial.settings.seed,
+        converged=bool(trial.converged),
+        iterations=int(trial.iterations),
+        log10_z=trial.log10_z,
+        size=int(trial.size.clusters + trial.size.messages),
+        bytes=int(trial.size.bytes),
+        seconds=trial.seconds,
+        kl=dot.kl,
+        mse=dot.squared if known else None,
+        max_abs=dot.max_abs,
+        missed=dot.missed if known else None,
     )
-    truth = None if exact is None else unobserved_values(model, exact)
-
-    def figures(run: Run) -> RunFigures:
-        trial, size = run.trial, run.trial.size
-        errors: dict[str, Any] = dict.fromkeys(("kl", "mse", "max_abs", "missed"))
-        if truth is not None:
-            errors = asdict(error_of_values(model, truth, trial.estimate))
-            errors["mse"] = float(np.square(trial.estimate - truth).sum()) / max(1, len(truth))
-        return RunFigures(
-            value=run.value,
-            number=run.number,
-            seed=trial.settings.seed,
-            converged=bool(trial.converged),
-            iterations=int(trial.iterations),
-            log10_z=trial.log10_z,
-            size=int(size.clusters + size.messages),
-            bytes=int(size.bytes),
-            seconds=trial.seconds,
-            **errors,
-        )
-
-    points = summarise(model, values, ordered, exact)
-    each = tuple(map(figures, ordered))
-    return SweepRecord(model.name, model.digest, vary, settings, current_versions(), points, each)
 
 
 def format_sweep(record: SweepRecord, form: str) -> str:
@@ -130,7 +130,7 @@ def _from_document(document: object) -> SweepRecord:
     shapes["samples_digest"] = str | None
     shapes |= {"settings": dict, "versions": dict, "points": list, "runs": list}
     head = checked(document, shapes, "the sweep")
-    settings, vary = _build(Settings, head["settings"], "the settings"), head["vary"]
+    settings, vary = _build(Settings, {**IMPLIED, **head["settings"]}, "the settings"), head["vary"]
     versions = checked(head["versions"], dict.fromkeys(head["versions"], str), "the versions")
     points = [_build(Point, one, f"point {n}") for n, one in enumerate(head["points"], 1)]
     runs = [_build(RunFigures, one, f"run {n}") for n, one in enumerate(head["runs"], 1)]
@@ -138,7 +138,7 @@ def _from_document(document: object) -> SweepRecord:
         raise InputError("It has no finished run.")
     at = settings_at(vary, [point.value for point in points], settings)
     # A spreadsheet saves ε = 0.0 as 0.
-    typed = {value: getattr(fixed, KNOBS[vary]) for value, fixed in at.items()}
+    typed = {value: getattr(fixed, SWEEPABLE[vary].name) for value, fixed in at.items()}
     numbers: dict[Value, set[int]] = {value: set() for value in at}
     for run in runs:
         if run.value not in at or run.number in numbers[run.value]:
@@ -207,7 +207,7 @@ def _as_csv(record: SweepRecord) -> str:
         shared
         | points[run.value]
         | {_run_column(field): figure for field, figure in vars(run).items()}
-        | {KNOBS[record.vary]: run.value}
+        | {SWEEPABLE[record.vary].name: run.value}
         for run in record.runs
     )
     return format_rows(list(_columns(record.versions)), rows)
@@ -215,13 +215,14 @@ def _as_csv(record: SweepRecord) -> str:
 
 def _csv_document(text: str) -> dict[str, Any]:
     libraries = list(current_versions())
-    rows = parse_rows(text, _columns(libraries), landmark="format_version")
+    rows = parse_rows(text, _columns(libraries), landmark="format_version", implied=IMPLIED)
     if not rows:
         raise InputError("It has no finished run.")
     first = next(iter(rows.values()))
     _check_format(first["format"], first["format_version"])
     common = {"model", "vary", "digest", "samples_digest", "format", "format_version"}
-    common |= _shapes(Settings).keys() - {KNOBS.get(first["vary"])}
+    varied = {row.name for vary, row in SWEEPABLE.items() if vary == first["vary"]}
+    common |= _shapes(Settings).keys() - varied
     points: dict[Value, dict[str, Any]] = {}
     for line, row in rows.items():
         point = points.setdefault(row["value"], row)

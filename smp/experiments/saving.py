@@ -10,7 +10,7 @@ import os
 import sys
 from collections.abc import Collection, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -29,12 +29,15 @@ from smp.experiments.records import (
     make_record,
     parse_sweep,
 )
-from smp.experiments.sweeps import KNOBS, Run, Value, settings_at
-from smp.experiments.trials import Trial
+from smp.experiments.sweeps import with_value
+from smp.experiments.trials import Trial, nth
 from smp.formats.files import writing
+from smp.formats.json_fields import FieldError, typed
 from smp.formats.limits import MAX_BYTES
 from smp.inference import Settings
 from smp.inference.passing import Size
+from smp.inference.setting_row import Value
+from smp.inference.settings import IMPLIED, SWEEPABLE
 from smp.model import Model
 
 JOURNAL_FORMAT, JOURNAL_VERSION = "smp-sweep-runs", 1
@@ -44,6 +47,10 @@ _SECONDS_BETWEEN_WRITES = 0.5
 _WRITING_SHARE = 0.02
 # Enough of a file's start to hold the format's name in JSON, or the first columns in CSV.
 _OPENING_BYTES = 46
+# What the journal holds of a Trial just as it is.
+_PLAIN_FIELDS = ("converged", "iterations", "log10_z", "seconds")
+# FILE shows only these parts of a Size, so an older journal may lack any other.
+_SHOWN_SIZES = ("clusters", "messages", "bytes")
 
 
 @dataclass
@@ -54,21 +61,20 @@ class SweepSoFar:
     settings: Settings
     samples_digest: str | None = None
     exact: Marginals | None = None
-    runs: dict[tuple[Value, int], Run] = field(default_factory=dict)
+    runs: dict[tuple[Value, int], Trial] = field(default_factory=dict)
 
-    def settings_of(self, value: Value, number: int) -> Settings:
-        fixed = settings_at(self.vary, [value], self.settings)[value]
-        return replace(fixed, seed=fixed.seed + number)
+    def first_at(self, value: Value) -> Settings:
+        return with_value(self.settings, self.vary, value)
 
-    def add(self, run: Run) -> None:
-        self.runs[run.value, run.number] = run
+    def add(self, run: Trial) -> None:
+        self.runs[run.value(self.vary), run.number] = run
 
     def set_exact(self, exact: Marginals) -> None:
         self.exact = exact
 
-    def record(self, runs: Collection[Run]) -> SweepRecord:
+    def record(self, runs: Collection[Trial]) -> SweepRecord:
         values = list(self.values)
-        if earlier := {run.value for run in runs} - set(values):
+        if earlier := {run.value(self.vary) for run in runs} - set(values):
             values = list(in_order([*values, *earlier]))
         record = make_record(self.model, self.vary, values, self.settings, runs, self.exact)
         return replace(record, samples_digest=self.samples_digest)
@@ -78,7 +84,7 @@ def _identity(record: SweepRecord) -> dict[str, Any]:
     """What two sweeps must agree on to share their runs."""
     settings = asdict(record.settings)
     # The memory limit decides whether there is an answer, never what it is.
-    del settings[KNOBS[record.vary]], settings["memory_limit"]
+    del settings[SWEEPABLE[record.vary].name], settings["memory_limit"]
     return {
         "model": record.digest,
         "vary": record.vary,
@@ -125,13 +131,12 @@ class SavedSweep:
             self._target.unlink(missing_ok=True)
             self._journal.path.unlink(missing_ok=True)
 
-    def add(self, run: Run) -> None:
-        entry = {"value": run.value, "number": run.number, **vars(run.trial)}
-        del entry["settings"]
-        size = asdict(run.trial.size)
-        size = {name: min(int(count), int(sys.float_info.max)) for name, count in size.items()}
-        entry |= {"estimate": _pack(run.trial.estimate), "size": size}
-        entry |= {"converged": bool(run.trial.converged), "iterations": int(run.trial.iterations)}
+    def add(self, run: Trial) -> None:
+        size = {name: min(int(n), int(sys.float_info.max)) for name, n in vars(run.size).items()}
+        entry: dict[str, Any] = {"value": run.value(self.sweep.vary), "number": run.number}
+        entry |= {"estimate": _pack(run.estimate), "size": size, "warnings": run.warnings}
+        entry |= {name: getattr(run, name) for name in _PLAIN_FIELDS}
+        entry |= {"converged": bool(run.converged), "iterations": int(run.iterations)}
         with writing(self.path):
             self._journal.append(entry)
             self.sweep.add(run)
@@ -151,15 +156,15 @@ class SavedSweep:
         if not mark.startswith(data[: len(mark)]):
             raise self._refusal(f"{self._journal.path} is in the way, and is not from a sweep")
         header, *entries = whole_entries(data) or [{}]
-        ours = header.get("sweep") == self._identity
+        theirs = self._with_implied(header.get("sweep"))
         if header.get("format_version", JOURNAL_VERSION) != JOURNAL_VERSION:
             raise self._refusal(f"{self._journal.path} is from another version of SMP")
         listed = self._listed_runs(header, has_runs=any("number" in entry for entry in entries))
-        if ours and self._target.exists():
+        if theirs == self._identity and self._target.exists():
             self._journal.drop_torn_line()
             for entry in entries:
                 # A damaged entry is as good as a missing one.
-                with suppress(KeyError, TypeError, ValueError):
+                with suppress(KeyError, TypeError, ValueError, FieldError):
                     self._restore(entry)
             if header.get("versions") != current_versions():
                 self.warnings.append(f"{self.path} was begun with other versions of the software.")
@@ -193,10 +198,15 @@ class SavedSweep:
             if not (header and opening.startswith(data[:_OPENING_BYTES])):
                 raise self._refusal(str(error).rstrip(".")) from None
             if has_runs:
-                self._require_same(header.get("sweep") or {})
+                self._require_same(self._with_implied(header.get("sweep")))
             return []
         self._require_same(_identity(record))
         return [(run.value, run.number) for run in record.runs]
+
+    def _with_implied(self, stored: object) -> dict[str, Any]:
+        """A journal's identity, with the settings that came after it was begun."""
+        implied = {name: IMPLIED[name] for name in self._identity if name in IMPLIED}
+        return implied | stored if isinstance(stored, dict) else {}
 
     def _require_same(self, theirs: dict[str, Any]) -> None:
         for name, mine in self._identity.items():
@@ -214,12 +224,14 @@ class SavedSweep:
             flat = _unpack(entry["exact"], sum(model.cardinalities))
             self.sweep.set_exact(np.split(flat, np.cumsum(model.cardinalities))[:-1])
             return
-        value, number = entry.pop("value"), entry.pop("number")
         length = sum(model.cardinalities[v] for v in model.unobserved)
-        entry |= {"estimate": _unpack(entry["estimate"], length), "size": Size(**entry["size"])}
-        entry |= {"settings": self.sweep.settings_of(value, number)}
-        entry |= {"warnings": tuple(entry["warnings"])}
-        self.sweep.add(Run(value, number, Trial(**entry)))
+        read = (f for f in fields(Trial) if f.name in ("number", *_PLAIN_FIELDS))
+        plain = {f.name: typed(entry[f.name], f.type, ()) for f in read}
+        plain["warnings"] = tuple(entry["warnings"])
+        unshown = {f.name: 0 for f in fields(Size) if f.name not in _SHOWN_SIZES}
+        size = typed(unshown | entry["size"], Size, ())
+        settings = nth(self.sweep.first_at(entry["value"]), plain["number"])
+        self.sweep.add(Trial(settings, _unpack(entry["estimate"], length), size=size, **plain))
 
     def _write(self) -> None:
         if any(run not in self.sweep.runs for run in self.to_repeat):

@@ -1,53 +1,34 @@
 """Repeat a run over seeds while one setting varies."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
-from statistics import fmean
-from types import MappingProxyType
-
-import numpy as np
+from typing import Any
 
 from smp.budget import Progress
-from smp.compiled import Floats
 from smp.errors import InputError
-from smp.experiments.measures import (
-    Marginals,
-    bias_and_variance,
-    error_of_values,
-    unobserved_values,
-)
-from smp.experiments.trials import Runner, Trial
+from smp.experiments.decomposition import Point, measure_cells
+from smp.experiments.executors import Core, Cores, Inline, drive
+from smp.experiments.measures import Marginals
+from smp.experiments.trials import Attempt, Failure, Runner, Trial, nth
+from smp.experiments.worker import WorkerLostError
 from smp.inference import Problem, Settings, infer
 from smp.inference.problem import as_problem
+from smp.inference.setting_row import Value
+from smp.inference.settings import SWEEPABLE
 from smp.model import Model
 
-Value = int | float | str
+# The settings of a point's first run, and the number of a run there.
+Wanted = tuple[Settings, int]
+# Opens the cores for some work, and at most so many: `local_cores` or `dask_cores`.
+Pool = Callable[[Callable[..., Any], int], AbstractContextManager[Cores]]
 
-# What can be varied, and the field of Settings that it sets.
-KNOBS = MappingProxyType({"i": "i_bound", "k": "k", "epsilon": "epsilon"})
+# A core is handed about this much work, or it would mostly wait for its next quick run.
+_SECONDS_AHEAD = 0.1
 
-
-@dataclass(frozen=True, eq=False)
-class Run:
-    """Run r at a value is the computation of `infer` with that value and the seed plus r."""
-
-    value: Value
-    number: int
-    trial: Trial
-
-
-@dataclass(frozen=True)
-class Point:
-    """The runs at one value. Without exact marginals, only the variance is known."""
-
-    value: Value
-    runs: int
-    unconverged: int
-    variance: float
-    bias2: float | None = None
-    mse: float | None = None
-    kl: float | None = None  # the mean over runs
-    missed: int | None = None  # the most in any run
+KNOBS = {vary: row.name for vary, row in SWEEPABLE.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,68 +48,132 @@ def sweep(
     exact: Marginals | None = None,
     progress: Progress | None = None,
 ) -> Sweep:
-    """Bias², variance and KL at each value of "i", "k" or "epsilon".
+    """Bias², variance and KL at each value of one setting, such as "i", "k" or "epsilon".
 
     `exact` defaults to the result of exact inference.
     """
     problem, settings = as_problem(model), settings or Settings()
-    finished = sweep_runs(problem, vary, values, runs, settings, progress=progress)
+    wanted = in_rounds(settings_at(vary, values, settings).values(), runs)
     if exact is None:
         exact = infer(problem, replace(settings, method="exact"), progress=progress).marginals
-    return Sweep(vary, settings, summarise(problem.model, values, finished, exact))
+    trials = all_trials(Runner(problem), wanted, progress)
+    return Sweep(vary, settings, summarise(problem.model, vary, values, trials, exact))
 
 
-def sweep_runs(
-    problem: Problem | Runner,
-    vary: str,
-    values: Sequence[Value],
-    runs: int,
-    settings: Settings,
-    *,
-    progress: Progress | None = None,
-) -> Iterator[Run]:
-    """Yield each run as it finishes, one across the whole axis before any second one."""
-    at = settings_at(vary, values, settings)
-    if not isinstance(runs, int) or runs < 1:
-        raise InputError(f"A sweep needs at least one run at each value, not {runs}.")
-    runner = problem if isinstance(problem, Runner) else Runner(problem)
-    return (
-        Run(value, number, runner.run(replace(fixed, seed=fixed.seed + number), progress))
-        for number in range(runs)
-        for value, fixed in at.items()
-    )
+def with_value(settings: Settings, vary: str, value: Any) -> Settings:
+    return replace(settings, **{SWEEPABLE[vary].name: value})
 
 
 def settings_at(vary: str, values: Sequence[Value], settings: Settings) -> dict[Value, Settings]:
     """The settings of the first run at each value."""
-    if vary not in KNOBS:
-        raise InputError(f"A sweep varies one of {', '.join(KNOBS)}, not '{vary}'.")
+    if vary not in SWEEPABLE:
+        raise InputError(f"A sweep varies one of {', '.join(SWEEPABLE)}, not '{vary}'.")
     if len(values) == 0 or len(set(values)) < len(values):
         raise InputError("A sweep needs at least one value, and each value once.")
-    return {value: replace(settings, **{KNOBS[vary]: value}) for value in values}  # type: ignore[arg-type]
+    return {value: with_value(settings, vary, value) for value in values}
+
+
+def in_rounds(points: Iterable[Settings], runs: int) -> list[Wanted]:
+    """One run at every point before any second one."""
+    if not isinstance(runs, int) or runs < 1:
+        raise InputError(f"A sweep needs at least one run at each value, not {runs}.")
+    firsts = list(points)
+    return [(first, number) for number in range(runs) for first in firsts]
 
 
 def summarise(
-    model: Model, values: Sequence[Value], runs: Iterable[Run], exact: Marginals | None
+    model: Model,
+    vary: str,
+    values: Sequence[Value],
+    trials: Iterable[Trial],
+    exact: Marginals | None,
 ) -> tuple[Point, ...]:
     """One point for each of the values that has a run so far."""
-    runs_at: dict[Value, list[Run]] = {value: [] for value in values}
-    for run in runs:
-        runs_at[run.value].append(run)
-    truth = None if exact is None else unobserved_values(model, exact)
-    return tuple(_point(model, value, some, truth) for value, some in runs_at.items() if some)
+    return tuple(cell.point for cell in measure_cells(model, vary, values, trials, exact))
 
 
-def _point(model: Model, value: Value, runs: Sequence[Run], exact: Floats | None) -> Point:
-    bias2, variance = bias_and_variance(np.stack([run.trial.estimate for run in runs]), exact)
-    point = Point(value, len(runs), sum(not run.trial.converged for run in runs), variance)
-    if exact is None or bias2 is None:
-        return point
-    errors = [error_of_values(model, exact, run.trial.estimate) for run in runs]
-    return replace(
-        point,
-        bias2=bias2,
-        mse=bias2 + variance,
-        kl=fmean(error.kl for error in errors),
-        missed=max(error.missed for error in errors),
-    )
+def all_trials(
+    runner: Runner, wanted: Iterable[Wanted], progress: Progress | None = None
+) -> list[Trial]:
+    """As `sweep_runs`, but a refusal is raised."""
+    trials = []
+    for attempt in sweep_runs(runner, wanted, progress):
+        if isinstance(attempt, Failure):
+            raise attempt.error
+        trials.append(attempt)
+    return trials
+
+
+def sweep_runs(
+    runner: Runner,
+    wanted: Iterable[Wanted],
+    progress: Progress | None = None,
+    pool: Pool | None = None,
+) -> Generator[Attempt, None, None]:
+    """Yield each run as it ends. A point gets no more runs after its Failure.
+
+    Without a `pool` they are made here, in order, each when it is asked for, and report to
+    `progress`. Closing the generator stops the work.
+    """
+    askers: dict[Settings, list[Wanted]] = {}
+    for first, number in wanted:
+        # Here the runner sees a repeat by itself, but another core would compute it again.
+        task = runner.key(nth(first, number)) if pool else nth(first, number)
+        askers.setdefault(task, []).append((first, number))
+    if not askers:
+        return
+    rounds, here = _Rounds(askers, any_order=pool is not None), [Inline(progress)]
+    work = runner.warm_attempt if pool else runner.attempt
+    with pool(work, len(askers)) if pool else nullcontext(lambda: here) as cores:
+        for core, task, future in drive(work, rounds.take, cores):
+            if isinstance(future.exception(), WorkerLostError):
+                rounds.take_back(core, task)
+            else:
+                yield from rounds.finish(task, future.result())
+
+
+class _Rounds:
+    """Which run a core gets next. It keeps to one round, whose runs share their samples."""
+
+    def __init__(self, askers: dict[Settings, list[Wanted]], any_order: bool) -> None:
+        rounds: dict[int, list[Settings]] = {}
+        for task, ((_, number), *_) in askers.items():
+            rounds.setdefault(number, []).append(task)
+        for tasks in rounds.values() if any_order else ():
+            # The largest k first, since the other samples are its prefixes.
+            tasks.sort(key=lambda task: -task.k if isinstance(task.k, int) else 0)
+        self._askers, self._untouched = askers, deque(map(deque, rounds.values()))
+        self._begun: dict[Core, deque[Settings]] = {}
+        self._lost: set[Core] = set()
+        self._refused: set[Settings] = set()
+        self._seconds: dict[Settings, float] = {}  # of the last run at each point
+
+    def take(self, core: Core, held: Sequence[Settings]) -> Settings | None:
+        """From the same round as before, else a new one, else the longest of another core's."""
+        # Judged by its latest alone, since a core gets none after a long run or an unknown one.
+        ahead = len(held) and len(held) * self._seconds.get(self._askers[held[-1]][0][0], math.inf)
+        if core in self._lost or ahead > _SECONDS_AHEAD:
+            return None
+        while True:
+            if not self._begun.get(core) and self._untouched:
+                self._begun[core] = self._untouched.popleft()
+            tasks = self._begun.get(core) or max(self._begun.values(), key=len)
+            if not tasks:
+                return None
+            task = tasks.popleft()
+            if any(first not in self._refused for first, _ in self._askers[task]):
+                return task
+
+    def take_back(self, core: Core, task: Settings) -> None:
+        self._lost.add(core)
+        self._begun.setdefault(core, deque()).append(task)
+
+    def finish(self, task: Settings, attempt: Attempt) -> Iterator[Attempt]:
+        """As each of those who asked for it sees it."""
+        for first, number in self._askers[task]:
+            if first not in self._refused:
+                if isinstance(attempt, Failure):
+                    self._refused.add(first)
+                else:
+                    self._seconds[first] = attempt.seconds
+                yield replace(attempt, settings=nth(first, number), number=number)

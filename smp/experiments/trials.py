@@ -1,7 +1,8 @@
 """Single runs for experiments, which share their samples and are never computed twice."""
 
-from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from smp.budget import Progress
 from smp.cache import Cache
@@ -10,6 +11,8 @@ from smp.errors import SMPError
 from smp.experiments.measures import unobserved_values
 from smp.inference import Problem, Settings, infer
 from smp.inference.passing import Size
+from smp.inference.setting_row import Value
+from smp.inference.settings import SWEEPABLE
 from smp.inference.warm_up import warm_up_for
 from smp.model import Model
 from smp.sampling import Samples
@@ -19,10 +22,23 @@ _TRIAL_BYTES = 1000  # beside its estimate
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
-    """The little that is kept of one run of `infer`."""
-
+class _Repeat:
     settings: Settings
+    number: int = field(default=0, kw_only=True)  # in a sweep, by which its seed was raised
+
+    @cached_property
+    def first(self) -> Settings:
+        """The settings of run 0 at its point of the sweep."""
+        return nth(self.settings, -self.number)
+
+    def value(self, vary: str) -> Value:
+        return getattr(self.settings, SWEEPABLE[vary].name)
+
+
+@dataclass(frozen=True, eq=False)
+class Trial(_Repeat):
+    """The one record of a run: the little that is kept of what `infer` returns."""
+
     estimate: Floats  # as from `unobserved_values`
     converged: bool
     iterations: int
@@ -39,29 +55,17 @@ class Trial:
 
 
 @dataclass(frozen=True, eq=False)
-class Failure:
+class Failure(_Repeat):
     """A run that `infer` refused, or could not finish."""
 
-    settings: Settings
     error: SMPError
 
 
 Attempt = Trial | Failure
 
 
-def essence(settings: Settings) -> Settings:
-    """The settings with all that their method ignores put back to the default."""
-    if settings.method == "ijgp":
-        settings = replace(settings, method="smp", representation="table", k="all", epsilon=0.0)
-    limits = Settings(time_limit=settings.time_limit, memory_limit=settings.memory_limit)
-    if settings.method == "exact":
-        return replace(limits, method="exact")
-    if settings.method == "samples":
-        drawn = replace(limits, k=settings.k, sampler=settings.sampler, seed=settings.seed)
-        return replace(drawn, method="samples")
-    if settings.k == "all":
-        return replace(settings, sampler=_DEFAULT.sampler, seed=_DEFAULT.seed)
-    return settings
+def nth(first: Settings, number: int) -> Settings:
+    return replace(first, seed=first.seed + number) if number else first
 
 
 class Runner:
@@ -89,43 +93,45 @@ class Runner:
     def nbytes(self) -> int:
         return self.problem.nbytes + self._trials.held + self._samples.held
 
-    def distinct(self, wanted: Iterable[Settings]) -> dict[Settings, list[Settings]]:
-        """Each different computation among `wanted`, and the settings that ask for it."""
-        askers: dict[Settings, list[Settings]] = {}
-        for settings in wanted:
-            askers.setdefault(self._key(settings), []).append(settings)
-        return askers
-
-    def _key(self, settings: Settings) -> Settings:
+    def key(self, settings: Settings) -> Settings:
+        """Equal for all settings that ask for the same computation."""
         if self.given is not None:
             settings = replace(settings, k=len(self.given), seed=_DEFAULT.seed)
-        return essence(settings)
+        return settings.canonical()
 
     def attempt(self, settings: Settings, progress: Progress | None = None) -> Attempt:
-        """As `run`, but a refusal is returned, and the kernels load before the clock starts."""
-        key = self._key(settings)
-        kind = (key.method, key.representation, key.sampler, key.k == "all", key.epsilon > 0)
+        """As `run`, but a refusal is returned."""
         try:
-            if kind not in self._warm:
-                warm_up_for(key)
-                self._warm.add(kind)
             return self.run(settings, progress)
         except SMPError as error:
             return Failure(settings, error)
 
+    def warm_attempt(self, settings: Settings, progress: Progress | None = None) -> Attempt:
+        """For a new process, where the kernels must load before the run's clock starts."""
+        key = self.key(settings)
+        values = vars(key) | {"seed": 0}
+        kind = tuple(one if isinstance(one, str) else bool(one) for one in values.values())
+        if kind not in self._warm:
+            try:
+                warm_up_for(key)
+            except SMPError as error:
+                return Failure(settings, error)
+            self._warm.add(kind)
+        return self.attempt(settings, progress)
+
     def finished(self, settings: Settings) -> Trial | None:
         """The trial for these settings, if it has been run."""
-        trial = self._trials.get(self._key(settings))
+        trial = self._trials.get(self.key(settings))
         return None if trial is None else replace(trial, settings=settings)
 
     def run(self, settings: Settings, progress: Progress | None = None) -> Trial:
         if (trial := self.finished(settings)) is not None:
             return trial
-        key = self._key(settings)
+        key = self.key(settings)
         stream = (key.sampler, key.seed)
         reused, drawing = None, 0.0
         known = self._samples.get(stream)
-        if known and key.method != "exact" and isinstance(key.k, int) and key.k <= len(known[0]):
+        if known and key.uses("k") and isinstance(key.k, int) and key.k <= len(known[0]):
             reused, drawing = known[0].first(key.k), known[1] * key.k / len(known[0])
         # With k = all, given samples have no part: the method is IJGP.
         samples = reused if self.given is None or key.k == "all" else self.given

@@ -13,25 +13,18 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, Future
 from contextlib import suppress
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any
 
-_Task = TypeVar("_Task", contravariant=True)
-_Answer = TypeVar("_Answer", covariant=True)
+from smp.errors import SMPError
+from smp.experiments.executors import Core, Threaded
 
-# How long a parent waits for its workers at a time. On Windows, Ctrl-C cannot interrupt a wait
-# without a timeout.
-POLL_SECONDS = 0.1
+_Work = Callable[..., Any]
 
 
-class Attempter(Protocol[_Task, _Answer]):
-    """What a worker is loaded with. It is pickled, as are its tasks and answers."""
-
-    def attempt(self, task: _Task, /) -> _Answer: ...
-
-
-class WorkerLostError(Exception):
+class WorkerLostError(BrokenExecutor):
     """The process ended, or was killed."""
 
 
@@ -41,9 +34,9 @@ def can_fork() -> bool:
 
 
 class _Fork:
-    """A copy of this process that serves, with as much of `Popen` as a Worker uses."""
+    """A copy of this process that serves, with as much of `Popen` as is used here."""
 
-    def __init__(self) -> None:
+    def __init__(self, work: _Work) -> None:
         (incoming, requests), (answers, outgoing) = os.pipe(), os.pipe()
         self._pid, self._ended = os.fork(), threading.Lock()
         if self._pid == 0:
@@ -53,7 +46,7 @@ class _Fork:
                 os.dup2(outgoing, 1)
                 # Holding the parent's pipes and locked files would keep them alive after it.
                 os.closerange(3, 1 + max(map(int, os.listdir("/proc/self/fd"))))
-                serve()
+                serve(work)
             finally:
                 os._exit(1)
         os.close(incoming)
@@ -81,32 +74,45 @@ def _spawn() -> "subprocess.Popen[bytes]":
     )
 
 
-class Worker(Generic[_Task, _Answer]):
-    def __init__(self, fork: bool = False) -> None:
-        self._process = _Fork() if fork else _spawn()
+class WorkerProcess(Core):
+    """It is given `work` once, so calls of `work` send only their arguments and share its memory.
+
+    All must be fit to pickle. A call may raise an SMPError; any other ends the process.
+    `prepare` is called in a fresh interpreter before it counts as started.
+    """
+
+    def __init__(self, work: _Work, fork: bool = False, prepare: _Work | None = None) -> None:
+        self._work, self._reader = work, Threaded()
+        self._process = _Fork(work) if fork else _spawn()
         assert self._process.stdin is not None
         assert self._process.stdout is not None
         self._requests, self._answers = self._process.stdin, self._process.stdout
+        self._loading = None if fork else self._reader.submit(self._load, prepare)
 
-    def load(self, attempter: Attempter[_Task, _Answer]) -> None:
-        """Returns once the worker is ready, so that no run waits for its start."""
-        self._send(attempter)
-        self._receive()
+    @property
+    def started(self) -> bool:
+        """Until then `submit` waits, and a run had better go to another core."""
+        return self._loading is None or self._loading.done()
 
-    def run(self, batch: Sequence[_Task]) -> Iterator[_Answer]:
-        self._send(batch)
-        for _ in batch:
-            yield self._receive()
+    def submit(self, function: _Work, /, *args: Any, **named: Any) -> Future[Any]:
+        # The future tells of a lost process.
+        with suppress(WorkerLostError):
+            if self._loading is not None:
+                self._loading.result()
+            self._send((None if function is self._work else function, args, named))
+        return self._reader.submit(self._receive)
 
-    def kill(self) -> None:
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
         self._process.kill()
         self._process.wait()
-
-    def close(self) -> None:
-        self.kill()
+        self._reader.shutdown(wait)
         for pipe in (self._requests, self._answers):
             with suppress(OSError):
                 pipe.close()
+
+    def _load(self, prepare: _Work | None) -> None:
+        self._send((self._work, prepare))
+        self._receive()
 
     def _send(self, request: object) -> None:
         try:
@@ -117,12 +123,16 @@ class Worker(Generic[_Task, _Answer]):
 
     def _receive(self) -> Any:
         try:
-            return pickle.load(self._answers)
+            answer = pickle.load(self._answers)
         except (OSError, EOFError, pickle.UnpicklingError) as error:
+            self._process.kill()
             raise WorkerLostError from error
+        if isinstance(answer, SMPError):
+            raise answer
+        return answer
 
 
-def serve() -> None:
+def serve(work: Any = None) -> None:
     gc.freeze()
     # The pipes move off the standard streams, which libraries may print to or probe.
     incoming, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
@@ -144,11 +154,15 @@ def serve() -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     try:
-        attempter = requests.get()
-        answer(None)
+        if work is None:
+            work, prepare = requests.get()
+            answer(prepare and prepare())
         while True:
-            for task in requests.get():
-                answer(attempter.attempt(task))
+            function, args, named = requests.get()
+            try:
+                answer((function or work)(*args, **named))
+            except SMPError as error:
+                answer(error)
     finally:
         # The parent takes these runs back, and reports the error if it meets it too.
         os._exit(1)

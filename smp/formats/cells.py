@@ -66,8 +66,13 @@ def format_rows(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> st
     return text.getvalue()
 
 
-def parse_rows(text: str, shapes: Mapping[str, Any], landmark: str) -> dict[int, dict[str, Any]]:
-    """The rows by line number, below the first line that has the column `landmark`."""
+def parse_rows(
+    text: str, shapes: Mapping[str, Any], landmark: str, implied: Mapping[str, Any]
+) -> dict[int, dict[str, Any]]:
+    """The rows by line number, below the first line that has the column `landmark`.
+
+    A column of `implied` may be left out, and then has that value.
+    """
     lines = text.split("\n")
     top = next((n for n, line in enumerate(lines) if landmark in line.lower()), None)
     if top is None:
@@ -80,6 +85,7 @@ def parse_rows(text: str, shapes: Mapping[str, Any], landmark: str) -> dict[int,
         table = [(top + reader.line_num, cells) for cells in reader if "".join(cells).strip()]
     except csv.Error as error:
         raise InputError(f"Line {top + reader.line_num} is not CSV: {error}.") from None
+    shapes = {name: one for name, one in shapes.items() if name in header or name not in implied}
     for name in shapes:
         if header.count(name) != 1:
             raise InputError(f"It needs one column named {name}, and has {header.count(name)}.")
@@ -88,7 +94,7 @@ def parse_rows(text: str, shapes: Mapping[str, Any], landmark: str) -> dict[int,
     for line, cells in table:
         if len(cells) <= max(place.values()) or "".join(cells[len(header) :]).strip():
             raise InputError(f"Line {line} has {len(cells)} cells under {len(header)} columns.")
-        rows[line] = {
+        rows[line] = dict(implied) | {
             name: _parse_cell(cells[place[name]].strip(), shape, delimiter, f"line {line}, {name}")
             for name, shape in shapes.items()
         }

@@ -7,8 +7,9 @@ import pytest
 from playwright.sync_api import expect
 
 from smp import Settings, ising, sweep
-from smp.experiments import sweep_runs
 from smp.experiments.records import format_sweep, make_record, parse_sweep
+from smp.experiments.sweeps import all_trials, in_rounds, settings_at
+from smp.experiments.trials import Runner
 from smp.generators import sample_models
 from smp.inference import Problem
 from tests.browser.harness import serve
@@ -112,7 +113,9 @@ def test_a_curve_is_kept_downloaded_and_compared_with_a_file_of_another_model(ap
     app.upload("sweep", "notes.txt", b"not a sweep")
     expect(app.alert).to_contain_text("notes.txt is not a sweep")
     model, settings = ising(rows=2, columns=3), Settings(representation="sparse", k=4)
-    runs = sweep_runs(Problem(model), "i", [5, 2], 3, settings)
+    runs = all_trials(
+        Runner(Problem(model)), in_rounds(settings_at("i", [5, 2], settings).values(), 3)
+    )
     other = make_record(model, "i", [5, 2], settings, runs)
     app.upload("sweep", "<b>.json", format_sweep(other, "json").encode())
     expect(app.part("kept-notes")).to_contain_text("<b>.json is kept: 6 runs of another model")

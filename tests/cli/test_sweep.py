@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import re
 import shutil
 import signal
 import socket
@@ -203,6 +204,22 @@ def test_the_frozen_journal_resumes(run):
     assert printed(run, line).runs == saved(str(FROZEN / "sweep-1.csv")).runs
 
 
+@pytest.mark.parametrize("form", ["csv", "json"])
+def test_files_from_before_a_setting_or_a_size_resume_with_what_they_imply(run, form):
+    """They are made by taking the method, and the largest cluster, out of the frozen ones."""
+    name = f"sweep-1.{form}"
+    shutil.copy(FROZEN / "triangle.uai", ".")
+    for source, target in ((name, name), ("sweep-1.csv.runs", f"{name}.runs")):
+        text = (FROZEN / source).read_text("utf-8")
+        text = re.sub(r'"method": "smp",|"largest_cluster": \d+,|(?<=,)(method|smp),', "", text)
+        assert "method" not in text
+        Path(target).write_text(text, "utf-8")
+    line = f"sweep triangle.uai --vary k --values 4,all --runs 3 -i 2 -o {name}"
+    assert "method = smp, not samples" in run(f"{line} --method samples")[2]
+    assert "4 of 6 runs are done" in run(line)[2]
+    assert set(saved(str(FROZEN / "sweep-1.csv")).runs) < set(saved(name).runs)
+
+
 def has_ended(process):
     try:
         return process.status() == psutil.STATUS_ZOMBIE
@@ -260,7 +277,7 @@ def test_dask_gives_the_same_sweep_though_a_worker_is_lost(run, monkeypatch):
                 victim.kill()
 
         patch.setattr(SavedSweep, "add", add_then_lose_a_worker)
-        patch.setattr("smp.cli.sweep.run_on_cores", None)
+        patch.setattr("smp.cli.sweep.local_cores", None)
         record = printed(run, f"{line} --scheduler {local.scheduler_address} -o out.json")
         assert has_ended(victim)
     assert figures(record) == figures(expected)

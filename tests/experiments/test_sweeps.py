@@ -5,7 +5,9 @@ import numpy as np
 import pytest
 
 from smp import InputError, Settings, infer, ising, marginal_error, sweep
-from smp.experiments import summarise, sweep_runs
+from smp.experiments import summarise
+from smp.experiments.sweeps import in_rounds, sweep_runs
+from smp.experiments.trials import Runner
 from smp.inference import Problem
 from tests.oracles import enumerate_model, make_model
 
@@ -50,9 +52,10 @@ def test_a_sweep_is_the_bias_and_variance_of_single_runs(vary, field, values):
 
 
 def test_runs_cross_the_axis_first_and_may_be_summarised_part_way():
-    runs = list(sweep_runs(Problem(GRID), "i", [2, 3], 2, Settings(k=8)))
-    assert [(run.value, run.number) for run in runs] == [(2, 0), (3, 0), (2, 1), (3, 1)]
-    points = summarise(GRID, [2, 3, 4], runs[:3], exact=None)
+    wanted = in_rounds([Settings(i_bound=i, k=8) for i in (2, 3)], 2)
+    runs = list(sweep_runs(Runner(Problem(GRID)), wanted))
+    assert [(run.value("i"), run.number) for run in runs] == [(2, 0), (3, 0), (2, 1), (3, 1)]
+    points = summarise(GRID, "i", [2, 3, 4], runs[:3], exact=None)
     assert [(point.runs, point.bias2) for point in points] == [(2, None), (1, None)]
     assert points[1].variance == 0 < points[0].variance
 

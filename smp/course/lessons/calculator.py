@@ -15,6 +15,7 @@ from smp.course.lessons.source import unknown
 from smp.course.lessons.studies import LessonModel, Marginals, Studies
 from smp.errors import BudgetError, InputError
 from smp.experiments.measures import unobserved_values
+from smp.experiments.sweeps import all_trials, in_rounds
 from smp.experiments.trials import Runner, Trial
 from smp.generators import FAMILIES, Recipe
 from smp.inference import Settings
@@ -95,17 +96,16 @@ class Calculator:
     def trials(self, run: Case) -> list[Trial]:
         """One for each of its runs, with seeds s, s + 1, …"""
         if run not in self._trials:
-            first = self.settings(run)
-            each = [replace(first, seed=first.seed + number) for number in range(run["runs"])]
-            self._trials[run] = [self._trial(run, settings) for settings in each]
+            wanted = in_rounds([self.settings(run)], run["runs"])
+            trials = all_trials(self._runner(run), wanted, self._tick)
+            self._trials[run] = [self._stopped(run, trial) for trial in trials]
         return self._trials[run]
 
-    def _trial(self, run: Case, settings: Settings) -> Trial:
-        runner = self._runner(run)
-        trial = runner.run(settings, self._tick)
+    def _stopped(self, run: Case, trial: Trial) -> Trial:
+        """As it stands after the number of messages that the lesson gives."""
         if run["messages"] == "all":
             return trial
-        trace = Trace(runner.problem, settings, self._tick)
+        trace = Trace(self._runner(run).problem, trial.settings, self._tick)
         trace.extend(run["messages"], self._tick)
         frame = trace.frame(len(trace))
         return replace(

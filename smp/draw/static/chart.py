@@ -16,7 +16,7 @@ from smp.draw.static.svg import label, new_drawing, stroke, text_width
 from smp.draw.tradeoffs.parts import OVERLAYS
 from smp.errors import InputError
 from smp.experiments import Point
-from smp.experiments.sweeps import Value
+from smp.inference.setting_row import Value
 
 MOST_LINES = 64
 

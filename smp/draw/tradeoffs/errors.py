@@ -26,7 +26,7 @@ from smp.draw.tradeoffs.parts import (
 from smp.experiments import Point
 from smp.experiments.decomposition import BiasSplit, Cell
 from smp.experiments.ranges import in_order
-from smp.experiments.sweeps import Value
+from smp.inference.setting_row import Value
 
 # The runs that a point needs before each layer is drawn.
 _RUNS_FOR_MEAN, _RUNS_FOR_PARTS = 2, 3

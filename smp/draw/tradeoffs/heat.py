@@ -11,7 +11,7 @@ from smp.draw.frame import tight_frame
 from smp.draw.labels import format_setting, format_value
 from smp.draw.tradeoffs.parts import BEST_MARKER, VARIANCE, Measure, name_knobs, run_id
 from smp.experiments.decomposition import Cell
-from smp.experiments.sweeps import Value
+from smp.inference.setting_row import Value
 
 # Dark text is legible on all of it, in either theme.
 _COLOURS = ((0, "#eef6fc"), (0.5, "#f6d58a"), (1, "#e8803a"))

@@ -11,8 +11,9 @@ from smp.draw.curve import NEGLIGIBLE, error_axis, name_value
 from smp.draw.labels import format_value
 from smp.experiments import Point
 from smp.experiments.decomposition import Cell, Dot
-from smp.experiments.sweeps import KNOBS, Value
+from smp.experiments.sweeps import KNOBS
 from smp.inference import Settings
+from smp.inference.setting_row import Value
 
 Trace = dict[str, Any]
 

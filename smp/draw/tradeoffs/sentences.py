@@ -17,7 +17,7 @@ from smp.draw.tradeoffs.parts import (
 )
 from smp.experiments import Point
 from smp.experiments.decomposition import BiasSplit
-from smp.experiments.sweeps import Value
+from smp.inference.setting_row import Value
 
 # A variance from a few runs is noisy, so a smaller change is not called a rise or a fall.
 _CLEAR_CHANGE = 1.25

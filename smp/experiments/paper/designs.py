@@ -6,6 +6,7 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from smp.inference import Settings
+from smp.inference.settings import IMPLIED
 
 RUNS = 10
 MEMORY_MB = 512
@@ -32,7 +33,9 @@ class Config(NamedTuple):
         return 1 if self.method == "ijgp" else RUNS
 
     def settings(self, sampler: str, seed: int) -> Settings:
-        shared = Settings(i_bound=self.i, sampler=sampler, seed=seed, memory_limit=MEMORY_MB)
+        # runs.jsonl stores no other setting, so its new runs must imply what its old ones do.
+        own = {"i_bound": self.i, "sampler": sampler, "seed": seed, "memory_limit": MEMORY_MB}
+        shared = Settings(**{**IMPLIED, **own})
         if self.method == "ijgp":
             return replace(shared, method="ijgp")
         if self.method == "samples":

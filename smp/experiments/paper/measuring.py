@@ -17,7 +17,10 @@ _RUNNER_BYTES = 2**30
 
 @dataclass(frozen=True)
 class TimedRun:
-    """A run that did not finish has a `refusal` and no `kl`."""
+    """A line of runs.jsonl, which unlike a Trial has CPU times and no marginals.
+
+    A run that did not finish has a `refusal` and no `kl`.
+    """
 
     family: str
     config: Config

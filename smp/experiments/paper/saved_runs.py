@@ -6,13 +6,14 @@ from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, get_type_hints
 
 from smp.errors import InputError
 from smp.experiments.journal import Journal
 from smp.experiments.paper.designs import METHODS, Config
 from smp.experiments.paper.measuring import TimedRun
 from smp.formats.files import writing
+from smp.formats.json_fields import FieldError, typed
 
 _FORMAT = "smp experiments"
 _VERSION = 1
@@ -62,7 +63,7 @@ class SavedRuns:
         for number, line in enumerate(lines[1:], start=2):
             try:
                 self.outcomes.append(_outcome(json.loads(line)))
-            except (ValueError, KeyError, TypeError, AttributeError):
+            except (ValueError, KeyError, TypeError, AttributeError, FieldError):
                 raise InputError(
                     f"Line {number} of {self.path} is damaged. Delete it to make that run again."
                 ) from None
@@ -70,7 +71,9 @@ class SavedRuns:
 
 def _outcome(fields: dict[str, Any]) -> TimedRun:
     config = Config(*(fields.pop(name) for name in Config._fields))
-    outcome = TimedRun(config=config, **fields)
+    shapes = get_type_hints(TimedRun)
+    read = {name: typed(value, shapes[name], ()) for name, value in fields.items()}
+    outcome = TimedRun(config=config, **read)
     numbers: list[Any] = [config.k, config.epsilon, outcome.seed, outcome.seconds, outcome.drawing]
     numbers += [outcome.missed, outcome.kl or 0.0, 1 if config.i == "tree" else config.i]
     if config.method not in METHODS or not all(0 <= number < math.inf for number in numbers):

@@ -1,13 +1,18 @@
 """Which run comes next, when there may not be time for all of them."""
 
 import math
-import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
+from functools import partial
 
 from smp.budget import Progress
+from smp.clock import now
+from smp.errors import BudgetError
+from smp.experiments.executors import Core, Inline, drive
 from smp.experiments.paper.designs import LONGEST_RUN_SECONDS, Config
 from smp.experiments.paper.measuring import PaperModel, TimedRun
+from smp.experiments.worker import WorkerLostError, WorkerProcess
+from smp.inference import warm_up
 
 Task = tuple[str, Config, int]  # a family, a point and a seed
 
@@ -118,13 +123,16 @@ def run_schedule(
     seconds: float,
     longest: float,
     progress: Progress | None = None,
-    clock: Callable[[], float] = time.monotonic,
+    clock: Callable[[], float] = now,
+    cores: int = 1,
 ) -> Iterator[TimedRun]:
     """Yield each run as it ends, until all are done or none fits in what is left of `seconds`.
 
-    `seconds` pass on `clock`. `longest` is the CPU time that one run may take.
+    This is not `sweep_runs`, which wants every run in advance: here each result decides which
+    comes next. `seconds` pass on `clock`, and then runs under way are dropped. `longest` is the
+    CPU time that one run may take. With several cores, each run is timed in a worker process.
     """
-    deadline = clock() + seconds
+    deadline, work = clock() + seconds, partial(_measure, models, longest)
 
     def watch(stage: str, done: float) -> None:
         if progress is not None:
@@ -132,12 +140,31 @@ def run_schedule(
         if clock() > deadline:
             raise _BudgetSpent
 
-    with suppress(_BudgetSpent):
-        while task := schedule.take(min(longest, deadline - clock())):
-            family, config, seed = task
-            outcome = models[family].measure(config, seed, longest, watch)
-            schedule.record(outcome)
-            yield outcome
+    def take(core: Core, held: Sequence[Task]) -> Task | None:
+        return None if held else schedule.take(min(longest, deadline - clock()))
+
+    def started() -> list[WorkerProcess]:
+        watch("Running", 0.0)
+        return [worker for worker in workers if worker.started]
+
+    with suppress(_BudgetSpent), ExitStack() as stack:
+        here, count = [Inline(watch)], cores if cores > 1 else 0
+        workers = [stack.enter_context(WorkerProcess(work, prepare=warm_up)) for _ in range(count)]
+        for _, _, future in drive(work, take, started if workers else lambda: here):
+            if isinstance(future.exception(), WorkerLostError):
+                raise BudgetError(
+                    "A worker process ended, perhaps for lack of memory. "
+                    "The finished runs are saved."
+                )
+            schedule.record(future.result())
+            yield future.result()
+
+
+def _measure(
+    models: Mapping[str, PaperModel], longest: float, task: Task, progress: Progress | None
+) -> TimedRun:
+    family, config, seed = task
+    return models[family].measure(config, seed, longest, progress)
 
 
 class _BudgetSpent(Exception):

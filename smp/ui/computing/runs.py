@@ -7,12 +7,13 @@ from typing import Any
 
 from smp import clock
 from smp.budget import Progress
-from smp.experiments import Run
+from smp.experiments.trials import Attempt
 from smp.inference import Result, Settings, infer
+from smp.inference.settings import SETTINGS
 from smp.ui.computing.waiting import awaited
 from smp.ui.pool.job import Job
 from smp.ui.pool.shared import problem_of
-from smp.ui.pool.work import CurvePlan, Estimate, Skipped, curve_runs, estimate
+from smp.ui.pool.work import CurvePlan, Estimate, estimate, run_in_rounds
 from smp.ui.server.limits import BASELINE_MEMORY_MB, BASELINE_SECONDS
 from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.visitor.state import Visitor
@@ -63,9 +64,9 @@ def baseline_jobs(visitor: Visitor, result: Result) -> dict[str, Job[Estimate]]:
     return jobs
 
 
-def curve_job(visitor: Visitor, plan: CurvePlan) -> Job[Run | Skipped]:
+def curve_job(visitor: Visitor, plan: CurvePlan) -> Job[Attempt]:
     model = visitor.choice.model
-    work = partial(curve_runs, model, plan)
+    work = partial(run_in_rounds, model, plan.cells, plan.runs)
     return visitor.jobs.ensure(SWEEP_SLOT, (model.digest, plan), work, KEPT_SWEEPS, "worker")
 
 
@@ -77,13 +78,7 @@ def still_running(jobs: Iterable[Job[Any]]) -> list[Job[Any]]:
 
 def _ijgp_settings(settings: Settings) -> Settings:
     """Only the settings that IJGP reads, so that a change to another does not run it again."""
-    return Settings(
-        method="ijgp",
-        i_bound=settings.i_bound,
-        update=settings.update,
-        iterations=settings.iterations,
-        tolerance=settings.tolerance,
-        damping=settings.damping,
-        time_limit=BASELINE_SECONDS,
-        memory_limit=BASELINE_MEMORY_MB,
+    ijgp = replace(
+        settings, method="ijgp", time_limit=BASELINE_SECONDS, memory_limit=BASELINE_MEMORY_MB
     )
+    return Settings(**{name: getattr(ijgp, name) for name in SETTINGS if ijgp.uses(name)})

@@ -7,13 +7,14 @@ import streamlit as st
 
 from smp.draw.curve import SYMBOLS, describe_curve, draw_curve
 from smp.draw.labels import format_setting
-from smp.experiments import Run, summarise
+from smp.experiments import summarise
+from smp.experiments.trials import Attempt, Failure, Trial
 from smp.inference.settings import SWEEPABLE
 from smp.ui.computing.redrawing import keep_drawing
 from smp.ui.explore.state import AXIS
 from smp.ui.panels.results import describe_runs
 from smp.ui.pool.job import Job
-from smp.ui.pool.work import CurvePlan, Skipped
+from smp.ui.pool.work import CurvePlan
 from smp.ui.visitor.choices import Marginals
 from smp.ui.visitor.state import Visitor
 from smp.ui.widgets.figures import show_live_figure
@@ -27,7 +28,7 @@ _HEIGHT = 210
 def show_curve(
     visitor: Visitor,
     plan: CurvePlan,
-    job: Job[Run | Skipped],
+    job: Job[Attempt],
     exact: Marginals | None,
     awaited: Sequence[Job[Any]],
 ) -> None:
@@ -45,14 +46,14 @@ def show_curve(
 def _show_points(
     visitor: Visitor,
     plan: CurvePlan,
-    job: Job[Run | Skipped],
+    job: Job[Attempt],
     exact: Marginals | None,
 ) -> None:
     running = not job.wait()
     items = job.items
-    runs = [item for item in items if isinstance(item, Run)]
-    skipped = [item for item in items if isinstance(item, Skipped)]
-    points = summarise(visitor.choice.model, plan.values, runs, exact)
+    runs = [item for item in items if isinstance(item, Trial)]
+    skipped = [item for item in items if isinstance(item, Failure)]
+    points = summarise(visitor.choice.model, plan.vary, plan.values, runs, exact)
     current = getattr(visitor.settings, SWEEPABLE[plan.vary].name)
     figure = draw_curve(points, plan.vary, plan.values, current)
     alt = f"Bias squared, variance and their sum against {SYMBOLS[plan.vary]}"
@@ -65,7 +66,7 @@ def _show_points(
         sentences = [describe_curve(points, plan.vary), describe_runs(points, len(runs), planned)]
         sentences.append("" if job.error is None else str(job.error))
     for item in skipped:
-        value = f"{SYMBOLS[plan.vary]} = {format_setting(item.value)}"
-        sentences.append(f"No more runs at {value}: {item.reason}")
+        value = f"{SYMBOLS[plan.vary]} = {format_setting(item.value(plan.vary))}"
+        sentences.append(f"No more runs at {value}: {item.error}")
     with st.container(key="curve-caption"):
         st.caption(plain(" ".join(sentences)))

@@ -12,8 +12,8 @@ from smp.draw.static.chart import chart_along, error_lines
 from smp.draw.static.network import network_of_clusters
 from smp.draw.tradeoffs.parts import name_knobs
 from smp.errors import BudgetError, InputError
-from smp.experiments import Run as CurveRun
-from smp.experiments.decomposition import measure_cell
+from smp.experiments.decomposition import measure_cells
+from smp.experiments.trials import Trial
 from smp.inference import Result
 from smp.model import Model
 from smp.ui.computing import runs
@@ -36,7 +36,7 @@ def read_pin(visitor: Visitor) -> Pin:
     cluster = select(visitor, result).cluster if result.graph.clusters else None
     baselines = {name: job.items for name, job in runs.baseline_jobs(visitor, result).items()}
     plan = plan_curve(model, settings, AXIS.value)
-    done = [item for item in runs.curve_job(visitor, plan).items if isinstance(item, CurveRun)]
+    done = [item for item in runs.curve_job(visitor, plan).items if isinstance(item, Trial)]
 
     def findings() -> Findings:
         others = (
@@ -79,14 +79,10 @@ def _with_curve(
     found: Findings,
     result: Result,
     plan: CurvePlan,
-    done: Sequence[CurveRun],
+    done: Sequence[Trial],
     exact: Marginals | None,
 ) -> Findings:
-    cells = [
-        measure_cell(result.model, value, trials, exact)
-        for value in plan.values
-        if (trials := [run.trial for run in done if run.value == value])
-    ]
+    cells = measure_cells(result.model, plan.vary, plan.values, done, exact)
     if not (points := [cell.point for cell in cells]):
         return replace(found, remarks=(*found.remarks, "The curve had no run when it was pinned."))
     account = describe_runs(points, len(done), plan.runs * len(plan.values), "when it was pinned")

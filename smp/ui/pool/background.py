@@ -17,7 +17,7 @@ import psutil
 
 from smp.budget import Progress
 from smp.errors import BudgetError, SMPError
-from smp.experiments.worker import Worker, WorkerLostError
+from smp.experiments.worker import WorkerLostError, WorkerProcess
 from smp.inference import warm_up
 from smp.ui.pool.job import Item, Job, Work, fit_to_show
 from smp.ui.pool.turns import Turns
@@ -45,7 +45,10 @@ class _News:
 
 
 class BackgroundProcess:
-    """The server's side. The process starts with the first job, and again if it is lost."""
+    """The server's side. The process starts with the first job, and again if it is lost.
+
+    It is no executor, since its jobs share the process by turns, and report as they go.
+    """
 
     def __init__(self) -> None:
         self._changed = threading.Condition()
@@ -77,18 +80,13 @@ class BackgroundProcess:
                 threading.Thread(target=self._serve, name="smp-background", daemon=True).start()
 
     def _serve(self) -> None:
-        worker: Worker[_Orders, dict[int, _News]] | None = None
         try:
-            worker = Worker()
-            worker.load(_Host())
-            while True:
-                self._pass_on(*worker.run([self._next_orders()]))
+            with WorkerProcess(exchange := _Host().exchange) as worker:
+                while True:
+                    self._pass_on(worker.submit(exchange, self._next_orders()).result())
         except Exception as error:
             lost = isinstance(error, OSError | WorkerLostError)
             self._give_up(BudgetError(LOST) if lost else fit_to_show(error))
-        finally:
-            if worker is not None:
-                worker.close()
 
     def _next_orders(self) -> _Orders:
         with self._changed:
@@ -121,7 +119,7 @@ class _Host:
         self._jobs: dict[int, tuple[Job[Any], int]] = {}  # with the count of items sent
         self._turns: Turns | None = None
 
-    def attempt(self, orders: _Orders) -> dict[int, _News]:
+    def exchange(self, orders: _Orders) -> dict[int, _News]:
         if self._turns is None:
             self._turns = Turns(1)
             _step_back()

@@ -3,15 +3,15 @@
 import os
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import wait
 from typing import Any, TypeVar
 
 import psutil
 
 from smp import clock
 from smp.budget import Budget, OutOfMemoryError
-from smp.errors import BudgetError, SMPError
-from smp.experiments.worker import Worker, WorkerLostError
+from smp.errors import BudgetError
+from smp.experiments.worker import WorkerLostError, WorkerProcess
 from smp.notation import format_bytes
 from smp.ui.pool.background import LOST
 from smp.ui.pool.job import fit_to_show
@@ -21,12 +21,11 @@ _Value = TypeVar("_Value")
 _POLL_SECONDS = 0.05
 
 
-class _Caller:
-    def attempt(self, work: Callable[[], Any]) -> Any:
-        try:
-            return work()
-        except Exception as error:
-            return fit_to_show(error)
+def _call(work: Callable[[], Any]) -> Any:
+    try:
+        return work()
+    except Exception as error:
+        raise fit_to_show(error) from None
 
 
 class Isolation:
@@ -39,31 +38,23 @@ class Isolation:
             while not self._room.acquire(timeout=_POLL_SECONDS):
                 budget.report("Waiting for a turn", 0.0)
         try:
-            outcome = _watched(work, stage, budget)
+            return _watched(work, stage, budget)
         except (OSError, WorkerLostError, psutil.Error):
             raise BudgetError(LOST) from None
         finally:
             self._room.release()
-        if isinstance(outcome, SMPError):
-            raise outcome
-        return outcome
 
 
 def _watched(work: Callable[[], Any], stage: str, budget: Budget) -> Any:
-    worker: Worker[Callable[[], Any], Any] = Worker()
-    with ThreadPoolExecutor(1) as reader:
-        try:
-            with clock.off_the_clock():
-                budget.report(stage, 0.0)
-                worker.load(_Caller())
-                process = psutil.Process(*worker.run([os.getpid]))
-            empty, seconds = process.memory_info().rss, budget.seconds_left
-            answer = reader.submit(list, worker.run([work]))
-            while wait([answer], _POLL_SECONDS).not_done:
-                budget.check(stage, 1 - budget.seconds_left / seconds)
-                if process.memory_info().rss - empty > budget.memory:
-                    limit = format_bytes(budget.memory)
-                    raise OutOfMemoryError(f"{stage} took more than the memory limit of {limit}.")
-            return answer.result()[0]
-        finally:
-            worker.close()
+    with WorkerProcess(_call) as worker:
+        with clock.off_the_clock():
+            budget.report(stage, 0.0)
+            process = psutil.Process(worker.submit(os.getpid).result())
+        empty, seconds = process.memory_info().rss, budget.seconds_left
+        answer = worker.submit(_call, work)
+        while wait([answer], _POLL_SECONDS).not_done:
+            budget.check(stage, 1 - budget.seconds_left / seconds)
+            if process.memory_info().rss - empty > budget.memory:
+                limit = format_bytes(budget.memory)
+                raise OutOfMemoryError(f"{stage} took more than the memory limit of {limit}.")
+        return answer.result()

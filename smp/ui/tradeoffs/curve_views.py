@@ -13,7 +13,8 @@ from smp.draw.tradeoffs.sentences import describe_errors, describe_split
 from smp.experiments import Point
 from smp.experiments.decomposition import BiasSplit, split_bias
 from smp.experiments.measures import unobserved_values
-from smp.experiments.sweeps import KNOBS, Value
+from smp.experiments.sweeps import KNOBS
+from smp.inference.setting_row import Value
 from smp.model import Model
 from smp.ui.tradeoffs.kept_curves import show_kept_curves, show_kept_notes
 from smp.ui.tradeoffs.live import LiveStudy, find_truth, show_sentence

@@ -11,7 +11,6 @@ from smp.draw.labels import counted, shorten
 from smp.draw.tradeoffs.errors import KeptCurve
 from smp.draw.tradeoffs.parts import name_knobs
 from smp.errors import SMPError
-from smp.experiments import Run
 from smp.experiments.ranges import in_order
 from smp.experiments.records import SweepRecord, format_sweep, make_record, parse_sweep
 from smp.inference.settings import SWEEPABLE
@@ -74,11 +73,7 @@ def show_kept_notes(state: TradeoffsState, vary: str) -> None:
 
 
 def record_of(results: Results, vary: str, series: Series) -> SweepRecord:
-    runs = [
-        Run(value, trial.settings.seed - cell.seed, trial)
-        for value, cell in series.items()
-        for trial in results.trials[cell]
-    ]
+    runs = [trial for cell in series.values() for trial in results.trials[cell]]
     first = next(iter(series.values()))
     return make_record(results.model, vary, list(series), first, runs, results.exact)
 

@@ -10,12 +10,13 @@ from smp.draw.labels import list_names
 from smp.draw.tradeoffs.parts import name_knobs
 from smp.errors import ImpossibleEvidenceError
 from smp.experiments import Point
+from smp.experiments.trials import Attempt
 from smp.inference.representations import REPRESENTATIONS
 from smp.ui.computing import runs
 from smp.ui.computing.redrawing import keep_drawing
 from smp.ui.panels.results import describe_runs, show_no_exact_answer
 from smp.ui.pool.job import Job
-from smp.ui.pool.work import Estimate, Finished, Refused
+from smp.ui.pool.work import Estimate
 from smp.ui.server.limits import MOST_RUNS_PER_POINT
 from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.tradeoffs.open_run import show_run_list
@@ -50,7 +51,7 @@ class LiveStudy:
         self, visitor: Visitor, state: TradeoffsState, truth: Truth, study: Study, view: str
     ) -> None:
         self._visitor, self._truth, self._study = visitor, truth, study
-        self._job: Job[Finished | Refused] = state.job(visitor, study)
+        self._job: Job[Attempt] = state.job(visitor, study)
         job = self._job
         deadline = clock.wall() + _FIRST_POINTS_SECONDS
         while not job.wait(_POLL_SECONDS) and not job.items and clock.wall() < deadline:

@@ -32,8 +32,9 @@ from smp.draw.tradeoffs.parts import (
 from smp.errors import InputError
 from smp.experiments.decomposition import Cell, frontier, split_bias
 from smp.experiments.measures import unobserved_values
-from smp.experiments.sweeps import KNOBS, Value
+from smp.experiments.sweeps import KNOBS
 from smp.inference import Settings
+from smp.inference.setting_row import Value
 from smp.ui.panels.results import describe_runs
 from smp.ui.pins.entry import NO_EXACT, Pin, exact_so_far
 from smp.ui.tradeoffs import curve_views, grid_views, pin_experiments, studies, toolbar

@@ -10,13 +10,13 @@ import streamlit as st
 
 from smp.draw.tradeoffs.errors import MOST_KEPT, KeptCurve
 from smp.experiments.decomposition import Cell, measure_cell
-from smp.experiments.sweeps import Value
-from smp.experiments.trials import Trial
+from smp.experiments.trials import Attempt, Failure, Trial
 from smp.inference import Settings
+from smp.inference.setting_row import Value
 from smp.model import Model
 from smp.ui.computing.runs import KEPT_SWEEPS, SWEEP_SLOT
 from smp.ui.pool.job import Job
-from smp.ui.pool.work import RUNS_PER_POINT, Finished, Refused, run_in_rounds
+from smp.ui.pool.work import RUNS_PER_POINT, run_in_rounds
 from smp.ui.server.limits import MOST_RUNS_PER_POINT
 from smp.ui.visitor.choices import Marginals
 from smp.ui.visitor.state import Visitor
@@ -49,17 +49,15 @@ class Study:
 class Results:
     """What a job has done so far."""
 
-    def __init__(self, job: Job[Finished | Refused], model: Model, exact: Marginals | None):
+    def __init__(self, job: Job[Attempt], model: Model, exact: Marginals | None):
         self.model, self.exact = model, exact
         self.trials: dict[Settings, list[Trial]] = defaultdict(list)
         self.refusals: dict[Settings, str] = {}
         for item in job.items:
-            if isinstance(item, Refused):
-                self.refusals[item.cell] = item.reason
+            if isinstance(item, Failure):
+                self.refusals[item.first] = str(item.error)
             else:
-                self.trials[item.cell].append(item.trial)
-        for trials in self.trials.values():
-            trials.sort(key=lambda trial: trial.settings.seed)
+                self.trials[item.first].append(item)
 
     def cells(self, series: Series) -> list[Cell]:
         return [
@@ -79,11 +77,11 @@ class TradeoffsState:
     refusal: str | None = None  # why that file was not opened
     uploads: int = 0
 
-    _latest: tuple[Hashable, Job[Finished | Refused]] | None = None
+    _latest: tuple[Hashable, Job[Attempt]] | None = None
     _paused: bool = False
     _resumptions: int = 0
 
-    def job(self, visitor: Visitor, study: Study) -> Job[Finished | Refused]:
+    def job(self, visitor: Visitor, study: Study) -> Job[Attempt]:
         """The study's job. A stop holds until it is resumed, or the study changes."""
         model, cells = visitor.choice.model, study.cells
         key = (model.digest, cells, study.runs, self._resumptions)

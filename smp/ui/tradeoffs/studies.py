@@ -4,11 +4,11 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from smp.draw.tradeoffs.parts import IJGP, SAMPLES_ALONE, UNRESTRICTED
-from smp.experiments.sweeps import Value, settings_at
-from smp.experiments.trials import essence
+from smp.experiments.sweeps import settings_at, with_value
 from smp.inference import Settings
-from smp.inference.representations import REPRESENTATIONS
-from smp.ui.pool.work import quickest, turned
+from smp.inference.representations import QUICKEST, REPRESENTATIONS
+from smp.inference.setting_row import Value
+from smp.ui.pool.work import quickest
 from smp.ui.server.limits import BASELINE_MEMORY_MB, BASELINE_SECONDS
 from smp.ui.tradeoffs.state import Series, Study
 
@@ -36,16 +36,17 @@ def grid_study(
     runs: int,
 ) -> Study:
     """A series for each row."""
-    return Study({row: _along(turned(settings, up, row), across, columns) for row in rows}, runs)
+    return Study(
+        {row: _along(with_value(settings, up, row), across, columns) for row in rows}, runs
+    )
 
 
 def cost_study(settings: Settings, vary: str, values: Sequence[Value], runs: int) -> Study:
     """A series for each representation, by its title, the usually quickest first."""
+    forms = sorted(REPRESENTATIONS.values(), key=lambda one: (one != QUICKEST, one.shares_nodes))
     series: dict[Value, Series] = {
-        REPRESENTATIONS[name].label: settings_at(
-            vary, values, replace(settings, representation=name)
-        )
-        for name in ("sparse", "table", "add")
+        form.label: settings_at(vary, values, replace(settings, representation=form.name))
+        for form in forms
     }
     return Study(series, runs)
 
@@ -56,7 +57,7 @@ def _along(settings: Settings, vary: str, values: Sequence[Value]) -> Series:
 
 def _overlaid(name: str, cell: Settings) -> Settings:
     if name == SAMPLES_ALONE:
-        return essence(replace(cell, method="samples"))
+        return replace(cell, method="samples").canonical()
     cheap = replace(cell, time_limit=BASELINE_SECONDS, memory_limit=BASELINE_MEMORY_MB)
     unrestricted = {IJGP: replace(cheap, method="ijgp"), UNRESTRICTED: replace(cheap, k="all")}
-    return essence(unrestricted[name])
+    return unrestricted[name].canonical()

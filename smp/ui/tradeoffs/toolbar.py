@@ -9,7 +9,7 @@ from smp.draw.curve import SYMBOLS
 from smp.draw.tradeoffs.parts import OVERLAYS
 from smp.errors import InputError
 from smp.experiments.ranges import MOST_VALUES, parse_values
-from smp.experiments.sweeps import Value
+from smp.inference.setting_row import Value
 from smp.inference.settings import SWEEPABLE
 from smp.model import Model
 from smp.notation import format_power

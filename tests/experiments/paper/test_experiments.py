@@ -9,7 +9,6 @@ import pytest
 
 import smp
 from smp.errors import InputError
-from smp.experiments.paper.cores import run_spread
 from smp.experiments.paper.curves import panel_of, twins_of
 from smp.experiments.paper.designs import CLASSROOM_SIZE, PAPER_SIZE, Axes, Config
 from smp.experiments.paper.measuring import PaperModel, TimedRun
@@ -70,7 +69,7 @@ def test_a_figure_is_the_mean_of_ten_single_runs_against_enumeration():
 def test_two_cores_give_the_runs_of_one():
     def errors(cores):
         schedule = Schedule({"ising": SMALL.configs(4)})
-        runs = run_spread(schedule, {"ising": paper_model()}, 600, 600, cores)
+        runs = run_schedule(schedule, {"ising": paper_model()}, 600, 600, cores=cores)
         return sorted((run.config, run.seed, run.kl) for run in runs)
 
     assert errors(2) == errors(1) != []

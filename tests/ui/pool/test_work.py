@@ -4,17 +4,17 @@ from dataclasses import replace
 import pytest
 
 from smp import BudgetError
-from smp.experiments import Run
+from smp.experiments.trials import Failure, Trial
 from smp.generators import Recipe
 from smp.inference import Settings
 from smp.ui.pool import work
-from smp.ui.pool.work import CurvePlan, Skipped, curve_runs, plan_curve
+from smp.ui.pool.work import CurvePlan, plan_curve, run_in_rounds
 
 MODEL = Recipe("ising", {"rows": 14, "columns": 14, "coupling": 0.2}).build()
 
 
-def ignore(stage, done):
-    pass
+def curve_runs(plan, **more):
+    return list(run_in_rounds(MODEL, plan.cells, plan.runs, lambda stage, done: None, **more))
 
 
 def test_a_plan_changes_only_with_what_changes_its_curve():
@@ -28,22 +28,22 @@ def test_a_plan_changes_only_with_what_changes_its_curve():
 def test_a_value_over_budget_is_dropped_and_the_others_go_on():
     settings = Settings(representation="table", k="all", iterations=2, memory_limit=1)
     plan = CurvePlan("i", (2, "tree", 3), settings, runs=3)
-    items = list(curve_runs(MODEL, plan, ignore))
-    assert Counter(item.value for item in items if isinstance(item, Run)) == {2: 3, 3: 3}
-    (skipped,) = (item for item in items if isinstance(item, Skipped))
-    assert skipped.value == "tree"
-    assert "memory limit" in skipped.reason
+    items = curve_runs(plan)
+    assert Counter(item.value("i") for item in items if isinstance(item, Trial)) == {2: 3, 3: 3}
+    (skipped,) = (item for item in items if isinstance(item, Failure))
+    assert skipped.value("i") == "tree"
+    assert "memory limit" in str(skipped.error)
 
 
 def test_when_time_is_up_no_run_is_begun_and_the_next_try_goes_on_from_there():
     plan = CurvePlan("k", (2, 4), Settings(i_bound=2, iterations=2))
     order = [(2, 0), (4, 0), (2, 1)]
     for count in (1, 2, 3):
-        runs = curve_runs(MODEL, plan, ignore, seconds=-1)
-        assert [(run.value, run.number) for run in runs] == order[:count]
+        runs = curve_runs(plan, seconds=-1)
+        assert [(run.value("k"), run.number) for run in runs] == order[:count]
 
 
 def test_a_sweep_stops_when_its_results_outgrow_their_room(monkeypatch):
     monkeypatch.setattr(work, "SWEEP_RESULTS_MB", 0.01)
     with pytest.raises(BudgetError, match="Keeping more runs"):
-        list(curve_runs(MODEL, CurvePlan("k", (3,), Settings(i_bound=2, iterations=2)), ignore))
+        (curve_runs(CurvePlan("k", (3,), Settings(i_bound=2, iterations=2))))
