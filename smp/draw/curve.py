@@ -2,100 +2,65 @@
 
 import math
 from collections.abc import Sequence
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
 from smp.draw import palette
-from smp.draw.frame import tight_frame
+from smp.draw.chart import NEGLIGIBLE, Chart, Heights, chart_along
+from smp.draw.frame import chart_layout, trace_of, upright_line
 from smp.draw.labels import format_setting, format_value
 from smp.experiments import Point
 from smp.inference.setting_row import Value
+from smp.inference.settings import SWEEPABLE
 
-SYMBOLS = {"i": "i", "k": "k", "epsilon": "ε"}
-AXIS_TITLES = {"i": "i-bound", "k": "Samples, k", "epsilon": "Quantisation, ε"}
-
-# Errors that span more than this factor go on a logarithmic axis.
-WIDEST_LINEAR_RANGE = 30
-# Reference files have six digits, so a squared error below this is only their rounding.
-NEGLIGIBLE = 1e-12
+SYMBOLS = MappingProxyType({vary: row.symbol for vary, row in SWEEPABLE.items()})
 # Errors within this factor of each other are not called different.
 CLEAR_FACTOR = 1.05
+
+# Each line's field of `Point`, and its colour, dash, marker and width.
+_LINES = {
+    "Sum": ("mse", palette.BLUE, "solid", "circle", 3.5),
+    "Bias²": ("bias2", palette.ORANGE, "dash", "square", 2),
+    "Variance": ("variance", palette.GREEN, "dot", "diamond", 2),
+}
+
+
+def curve_chart(points: Sequence[Point], vary: str, values: Sequence[Value]) -> Chart:
+    heights: Heights = {
+        name: {point.value: getattr(point, field) for point in points}
+        for name, (field, *_) in _LINES.items()
+    }
+    return chart_along(vary, values, "Squared error", heights, describe_curve(points, vary))
 
 
 def draw_curve(
     points: Sequence[Point], vary: str, values: Sequence[Value], current: Value
 ) -> go.Figure:
-    """`values` are spaced evenly, so the axis stays still as their `points` arrive."""
-    totals = [_total(point) for point in points]
-    logarithmic = bool(totals) and NEGLIGIBLE < min(totals) < max(totals) / WIDEST_LINEAR_RANGE
-    series = (
-        ("Sum", "mse", palette.BLUE, "solid", "circle", 3.5),
-        ("Bias²", "bias2", palette.ORANGE, "dash", "square", 2),
-        ("Variance", "variance", palette.GREEN, "dot", "diamond", 2),
-    )
-    traces = []
-    for name, field, colour, dash, symbol, width in series:
-        known = [point for point in points if getattr(point, field) is not None]
-        if logarithmic:
-            known = [point for point in known if getattr(point, field) > NEGLIGIBLE]
-        if known:
-            traces.append(
-                go.Scatter(
-                    name=name,
-                    x=[values.index(point.value) for point in known],
-                    y=[getattr(point, field) for point in known],
-                    mode="lines+markers",
-                    line={"color": colour, "dash": dash, "width": width},
-                    marker={"symbol": symbol, "size": 5 + width},
-                    cliponaxis=False,
-                    hovertemplate="%{y:.3g}",
-                )
-            )
-    return go.Figure(traces, curve_layout(vary, values, current, "Squared error", logarithmic))
+    chart = curve_chart(points, vary, values)
+    traces = [
+        trace_of(
+            name,
+            visible,
+            "lines+markers",
+            line={"color": colour, "dash": dash, "width": width},
+            marker={"symbol": symbol, "size": 5 + width},
+            cliponaxis=False,
+            hovertemplate="%{y:.3g}",
+        )
+        for name, (_, colour, dash, symbol, width) in _LINES.items()
+        if (visible := chart.visible(chart.line(name)))
+    ]
+    return go.Figure(traces, chart_layout(chart) | {"shapes": mark_value(vary, values, current)})
 
 
-def knob_axis(vary: str, values: Sequence[Value]) -> dict[str, Any]:
-    """An axis on which the nth of the values lies at n."""
-    return {
-        "title": {"text": AXIS_TITLES[vary], "standoff": 10},
-        "tickvals": list(range(len(values))),
-        "ticktext": [format_setting(value) for value in values],
-        "zeroline": False,
-        "fixedrange": True,
-    }
-
-
-def error_axis(title: str, logarithmic: bool) -> dict[str, Any]:
-    return {
-        "title": {"text": title, "standoff": 14},
-        "type": "log" if logarithmic else "linear",
-        "rangemode": "tozero",
-        "exponentformat": "e",
-        "fixedrange": True,
-        **({"dtick": 1} if logarithmic else {}),
-    }
-
-
-def curve_layout(
-    vary: str, values: Sequence[Value], current: Value, title: str, logarithmic: bool
-) -> dict[str, Any]:
-    """The axes of a curve, with a line at the `current` value."""
-    layout: dict[str, Any] = {
-        "xaxis": knob_axis(vary, values) | {"range": [-0.3, len(values) - 0.7]},
-        "yaxis": error_axis(title, logarithmic),
-        **tight_frame(),
-        "showlegend": True,
-        "hovermode": "x unified",
-    }
-    place = _place_on_axis(values, current)
-    if place is not None:
-        line = {"color": palette.GREY, "width": 1.5}
-        marker = {"x0": place, "x1": place, "y0": 0, "y1": 1, "yref": "paper", "line": line}
-        name = name_value(vary, current)
-        layout["shapes"] = [{"type": "line", "name": name, "showlegend": True, **marker}]
-    return layout
+def mark_value(vary: str, values: Sequence[Value], value: Value) -> list[dict[str, Any]]:
+    """A line at the value, if it lies on the axis."""
+    if (place := _place_on_axis(values, value)) is None:
+        return []
+    return [upright_line(place) | {"name": name_value(vary, value), "showlegend": True}]
 
 
 def name_value(vary: str, value: Value) -> str:

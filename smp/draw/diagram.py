@@ -2,8 +2,9 @@
 
 import heapq
 import math
+import sys
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -190,39 +191,48 @@ def _add_leaves(
     row: graphviz.Digraph, diagram: Add, some: Sequence[int], leaves: Sequence[int], classes: str
 ) -> None:
     """Add `some` of the `leaves`, all of which share one scale of colours and digits."""
-    log_values = {leaf: diagram.log_value(leaf) for leaf in leaves}
-    possible = [value for value in log_values.values() if value > -math.inf]
-    low, high = min(possible, default=0.0), max(possible, default=0.0)
-    digits = digits_to_tell_apart(list(set(possible)))
+    looks = dict(zip(leaves, leaf_looks(list(map(diagram.log_value, leaves))), strict=True))
     for leaf in some:
-        log_value = log_values[leaf]
-        if log_value == -math.inf:
-            paint = {"class": "zero"}
-        else:
-            paint = leaf_paint((log_value - low) / (high - low) if high > low else 1.0)
+        text, paint = looks[leaf]
         paint["class"] += classes
         row.node(
             str(leaf),
-            format_log_value(log_value, digits),
+            text,
             id=node_id(leaf),
             shape="box",
             margin="0.04,0",
-            tooltip=format_log_value(log_value, digits=10),
+            tooltip=format_log_value(diagram.log_value(leaf), digits=10),
             **paint,
         )
 
 
-def digits_to_tell_apart(log_values: Sequence[float]) -> int:
-    """Two leaves with one label would look like a diagram that is not reduced."""
-    for digits in range(2, _MOST_DIGITS):
-        if len({format_log_value(value, digits) for value in log_values}) == len(log_values):
-            return digits
-    return _MOST_DIGITS
+def leaf_looks(log_values: Sequence[float]) -> Iterator[tuple[str, dict[str, str]]]:
+    """Each leaf's text and paint."""
+    possible = set(log_values) - {-math.inf}
+    low, high = min(possible, default=0.0), max(possible, default=0.0)
+    # Two leaves with one label would look like a diagram that is not reduced.
+    for digits in range(2, _MOST_DIGITS + 1):
+        if len({format_log_value(value, digits) for value in possible}) == len(possible):
+            break
+    for value in log_values:
+        paint = {"class": "zero"}
+        if value in possible:
+            share = (value - low) / (high - low) if high > low else 1.0
+            fill, ink = _LEAF_COLOURS[round(share * (len(_LEAF_COLOURS) - 1))]
+            paint = {"class": "leaf", "style": "filled", "fillcolor": fill, "fontcolor": ink}
+        yield format_log_value(value, digits), paint
 
 
-def leaf_paint(share: float) -> dict[str, str]:
-    fill, text = _LEAF_COLOURS[round(share * (len(_LEAF_COLOURS) - 1))]
-    return {"class": "leaf", "style": "filled", "fillcolor": fill, "fontcolor": text}
+def arcs_from(
+    diagram: Add, node: int, states: Sequence[str], drawn: Collection[int]
+) -> Iterator[tuple[int, list[str], str]]:
+    """Each child that is drawn, the states that lead to it, and their label if they need one."""
+    leading: dict[int, list[str]] = defaultdict(list)
+    for state, child in zip(states, diagram.children(node), strict=True):
+        if child in drawn:
+            leading[child].append(state)
+    for child, some in leading.items():
+        yield child, some, shorten(list_names(some, 3), 24) if len(states) > 2 else ""
 
 
 def _add_arcs(
@@ -233,15 +243,11 @@ def _add_arcs(
     drawn: Collection[int],
     faint: Collection[int],
 ) -> None:
-    states_by_child: dict[int, list[str]] = defaultdict(list)
-    for state, child in zip(states, diagram.children(node), strict=True):
-        if child in drawn:
-            states_by_child[child].append(state)
-    for child, leading in states_by_child.items():
+    for child, leading, label in arcs_from(diagram, node, states, drawn):
         # Arcs to zero are many and say little, so they are faint and do not pull on the layout.
         look = {"class": "faint", "weight": "0"} if child in faint else {}
         if len(states) > 2:
-            look["label"] = dot_text(shorten(list_names(leading, 3), 24))
+            look["label"] = dot_text(label)
             look["tooltip"] = dot_tooltip(list_names(leading))
         elif len(leading) == 2:
             # Both arcs of a test that reduction has yet to remove.
@@ -249,3 +255,13 @@ def _add_arcs(
         elif leading[0] == states[0]:
             look["style"] = "dashed"
         drawing.edge(str(node), str(child), id=f"arc-{node}-{child}", **look)
+
+
+def describe_arcs(
+    variables: Sequence[Variable], tested: Iterable[int], longest: int = sys.maxsize
+) -> str:
+    pairs = {tuple(variables[v].states) for v in tested if len(variables[v].states) == 2}
+    if not pairs:
+        return ""
+    false, true = pairs.pop() if len(pairs) == 1 else ("first state", "second state")
+    return f"Solid arc: {shorten(true, longest)}; dashed: {shorten(false, longest)}."

@@ -41,18 +41,21 @@ class Probability:
 def probabilities(
     model: Model, estimate: Sequence[Floats], exact: Sequence[Floats] | None
 ) -> list[Probability]:
-    """In the model's order. A binary variable's first state is left out: it is 1 less the other."""
     return [
         Probability(
             model.names[v],
-            state,
+            model.variables[v].states[s],
             float(estimate[v][s]),
             None if exact is None else float(exact[v][s]),
         )
-        for v in model.unobserved
-        for s, state in enumerate(model.variables[v].states)
-        if s > 0 or model.cardinalities[v] != 2
+        for v, s in shown_states(model)
     ]
+
+
+def shown_states(model: Model) -> list[tuple[int, int]]:
+    """Variables and states. A binary variable's first state is left out: it is 1 less the other."""
+    counts = model.cardinalities
+    return [(v, s) for v in model.unobserved for s in range(counts[v] == 2, counts[v])]
 
 
 def worst(rows: Sequence[Probability], count: int) -> list[Probability]:

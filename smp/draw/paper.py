@@ -2,24 +2,29 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import plotly.graph_objects as go
 
 from smp.draw import palette
-from smp.draw.curve import AXIS_TITLES, CLEAR_FACTOR, SYMBOLS
-from smp.draw.frame import tight_frame
+from smp.draw.chart import Chart, ChartLine, Heights, chart_along
+from smp.draw.curve import CLEAR_FACTOR, name_value
+from smp.draw.frame import Trace, even_axis, tight_frame, trace_of
 from smp.draw.labels import counted, format_setting
 from smp.experiments.paper.curves import PaperPanel, PaperPoint, twins_of
 from smp.experiments.paper.designs import PAPERS_COARSEST_EPSILON, RUNS, Config
 from smp.experiments.paper.measuring import TimedRun
+from smp.inference.methods import METHODS
+from smp.inference.representations import REPRESENTATIONS
+from smp.inference.settings import SWEEPABLE
 
-AXIS_NAMES = {"k": "k", "epsilon": "ε", "i": "the i-bound", "time": "time"}
-_AXIS_TITLES = AXIS_TITLES | {"time": "CPU seconds"}
+AXIS_NAMES = {vary: row.title.replace("The ", "the ") for vary, row in SWEEPABLE.items()}
+AXIS_NAMES["time"] = "time"
 # A name, a colour, a dash, and a marker with its size. Rings leave the dots under them in view.
 STYLES = {
-    "ijgp": ("IJGP", palette.GREEN, "dash", "square", 6),
-    "samples": ("Samples alone", palette.GREY, "dot", "x", 6),
+    "ijgp": (METHODS["ijgp"].title, palette.GREEN, "dash", "square", 6),
+    "samples": (METHODS["samples"].title, palette.GREY, "dot", "x", 6),
     "sparse": ("SMP sparse", palette.BLUE, "solid", "circle", 7),
     "add": ("SMP ADD", palette.ORANGE, "solid", "circle-open", 13),
     "sparse tree": ("Sparse tree", palette.BLUE, "dashdot", "diamond", 8),
@@ -30,40 +35,49 @@ _LEAST_KL = 1e-6
 _LEAST_SECONDS = 1e-4
 
 
+def named_curves(panel: PaperPanel) -> dict[str, Sequence[PaperPoint]]:
+    return {STYLES[method][0]: spots for method, spots in panel.curves.items() if spots}
+
+
+def panel_chart(panel: PaperPanel) -> Chart:
+    curves, title, legend = named_curves(panel), "Mean KL", describe_panel(panel)
+    if panel.axis == "time":
+        lines = tuple(
+            ChartLine(name, tuple((max(spot.x, _LEAST_SECONDS), spot.kl) for spot in spots))
+            for name, spots in curves.items()
+        )
+        return Chart("CPU seconds", title, (), lines, True, legend)
+    heights: Heights = {name: {s.x: s.kl for s in spots} for name, spots in curves.items()}
+    values = list(panel.design.along(panel.figure))
+    return replace(chart_along(panel.axis, values, title, heights, legend), logarithmic=True)
+
+
 def draw_panel(panel: PaperPanel) -> go.Figure:
-    timed = panel.axis == "time"
-    places = [] if timed else list(panel.design.along(panel.figure))
-    traces = []
+    chart, timed = panel_chart(panel), panel.axis == "time"
+    traces: list[Trace] = []
     for method, (name, colour, dash, symbol, size) in STYLES.items():
         if not (spots := panel.curves.get(method)):
             continue
-        xs = [max(spot.x, _LEAST_SECONDS) if timed else places.index(spot.x) for spot in spots]
+        points = [(x, max(kl, _LEAST_KL)) for x, kl in chart.line(name).points]
+        # Along a setting the two forms have the same errors: runs of one, and rings of the other.
         if method == "sparse" and not timed:
-            traces.append(_single_runs(xs, spots))
-        traces.append(
-            go.Scatter(
-                name=name,
-                x=xs,
-                y=[max(spot.kl, _LEAST_KL) for spot in spots],
-                mode="markers" if method == "add" and not timed else "lines+markers",
-                line={"color": colour, "dash": dash, "shape": "hv" if timed else "linear"},
-                marker={"symbol": symbol, "size": size, "line": {"width": 2 * ("open" in symbol)}},
-                text=[_hover(spot) for spot in spots],
-                hovertemplate="%{text}",
-            )
-        )
-    across = _log_axis(x for trace in traces for x in trace.x) if timed else _even_axis(places)
+            traces.append(_single_runs([x for x, _ in points], spots))
+        look = {
+            "line": {"color": colour, "dash": dash, "shape": "hv" if timed else "linear"},
+            "marker": {"symbol": symbol, "size": size, "line": {"width": 2 * ("open" in symbol)}},
+            "text": [_hover(spot) for spot in spots],
+        }
+        mode = "markers" if "open" in symbol and not timed else "lines+markers"
+        traces.append(trace_of(name, points, mode, hovertemplate="%{text}", **look))
+    across = even_axis(chart.x_title, chart.ticks, 0.4)
     layout: dict[str, Any] = {
-        "xaxis": {"title": {"text": _AXIS_TITLES[panel.axis], "standoff": 10}, **across},
-        "yaxis": {
-            "title": {"text": "Mean KL divergence", "standoff": 10},
-            **_log_axis(y for trace in traces for y in trace.y),
-        },
+        "xaxis": _log_axis(chart.x_title, (x for x, _ in chart.points)) if timed else across,
+        "yaxis": _log_axis(f"{chart.y_title} divergence", (y for t in traces for y in t["y"])),
         **tight_frame(right=8),
         "showlegend": True,
     }
     if panel.axis == "epsilon":
-        edge = places.index(PAPERS_COARSEST_EPSILON) - 0.5
+        edge = chart.ticks.index(format_setting(PAPERS_COARSEST_EPSILON)) - 0.5
         label = {"text": "Coarser than the paper's", "textposition": "top center"}
         shade = {"fillcolor": "rgba(138,148,160,0.14)", "line": {"width": 0}, "layer": "below"}
         box = {"x0": -0.4, "x1": edge, "y0": 0, "y1": 1, "yref": "paper"}
@@ -71,34 +85,20 @@ def draw_panel(panel: PaperPanel) -> go.Figure:
     return go.Figure(traces, layout)
 
 
-def _single_runs(xs: Sequence[float], spots: Sequence[PaperPoint]) -> go.Scatter:
-    return go.Scatter(
-        x=[x for x, spot in zip(xs, spots, strict=True) for _ in spot.kls],
-        y=[max(kl, _LEAST_KL) for spot in spots for kl in spot.kls],
-        mode="markers",
-        marker={"color": palette.BLUE, "size": 4, "opacity": 0.35},
-        showlegend=False,
-        hoverinfo="skip",
-    )
+def _single_runs(xs: Sequence[float], spots: Sequence[PaperPoint]) -> Trace:
+    runs = [(x, max(kl, _LEAST_KL)) for x, spot in zip(xs, spots, strict=True) for kl in spot.kls]
+    faint = {"color": palette.BLUE, "size": 4, "opacity": 0.35}
+    return trace_of(None, runs, "markers", marker=faint, showlegend=False, hoverinfo="skip")
 
 
-def _even_axis(places: Sequence[float]) -> dict[str, Any]:
-    return {
-        "tickvals": list(range(len(places))),
-        "ticktext": [format_setting(place) for place in places],
-        "range": [-0.4, len(places) - 0.6],
-        "zeroline": False,
-        "fixedrange": True,
-    }
-
-
-def _log_axis(values: Iterable[float]) -> dict[str, Any]:
+def _log_axis(title: str, values: Iterable[float]) -> dict[str, Any]:
     """At least a decade wide, so that a flat curve looks flat."""
     logs = [math.log10(value) for value in values] or [-1.0]
     low, high = min(logs), max(logs)
     span = high - low
     room = max(0.1 * span, (1 - span) / 2)
     return {
+        "title": {"text": title, "standoff": 10},
         "type": "log",
         "range": [low - room, high + room],
         "dtick": "D2" if span < 1.5 else 1 + int(span // 7),
@@ -117,9 +117,14 @@ def _hover(spot: PaperPoint) -> str:
     return "<br>".join(lines)
 
 
+def used_knobs(config: Config) -> list[str]:
+    """Those of a point's settings that its method reads."""
+    settings = config.settings("auto", 0)
+    return [v for v, row in SWEEPABLE.items() if v in config._fields and settings.uses(row.name)]
+
+
 def describe_config(config: Config) -> str:
-    names = {"ijgp": ["i"], "samples": ["k"]}.get(config.method, ["i", "k", "epsilon"])
-    return _settings((name, getattr(config, name)) for name in names)
+    return _settings((name, getattr(config, name)) for name in used_knobs(config))
 
 
 def describe_fixed(panel: PaperPanel) -> str:
@@ -129,7 +134,7 @@ def describe_fixed(panel: PaperPanel) -> str:
 
 
 def _settings(pairs: Iterable[tuple[str, float | str]]) -> str:
-    return ", ".join(f"{SYMBOLS[name]} = {format_setting(value)}" for name, value in pairs)
+    return ", ".join(name_value(name, value) for name, value in pairs)
 
 
 def describe_panel(panel: PaperPanel) -> str:
@@ -141,7 +146,7 @@ def describe_panel(panel: PaperPanel) -> str:
         return "There are too few points to show a trend."
 
     def at(spot: PaperPoint) -> str:
-        return f"{spot.kl:.2g} at {_settings([(panel.axis, spot.x)])}"
+        return f"{spot.kl:.2g} at {name_value(panel.axis, spot.x)}"
 
     first, last, best = spots[0], spots[-1], min(spots, key=lambda spot: spot.kl)
     worst = max(spots, key=lambda spot: spot.kl)
@@ -168,9 +173,7 @@ def _above(spot: PaperPoint, other: PaperPoint) -> bool:
 
 
 def _describe_times(panel: PaperPanel) -> str:
-    ends = sorted(
-        (spots[-1].kl, spots[-1].x, STYLES[method][0]) for method, spots in panel.curves.items()
-    )
+    ends = sorted((spots[-1].kl, spots[-1].x, name) for name, spots in named_curves(panel).items())
     if not ends:
         return "No run has finished."
     parts = [f"{name} {kl:.2g} in {seconds:.2g} s" for kl, seconds, name in ends]
@@ -184,10 +187,10 @@ def describe_runs(panel: PaperPanel, outcomes: Sequence[TimedRun]) -> str:
     wanted |= {run.config for run in own}
     finished = [run for run in own if run.kl is not None]
     counts = []
-    for method, name in (("sparse", "sparse tables"), ("add", "ADDs")):
+    for method in ("sparse", "add"):
         runs = [sum(run.config == c for run in finished) for c in wanted if c.method == method]
         reached = f"{min(runs)} to {max(runs)}" if min(runs) < max(runs) else str(min(runs))
-        counts.append(f"{reached} on {name}")
+        counts.append(f"{reached} on {REPRESENTATIONS[method].plural}")
     sentences = [f"Runs a point, of {RUNS}: {' and '.join(counts)}."]
     if unconverged := sum(not run.converged for run in finished):
         sentences.append(f"{unconverged} of all {len(finished)} runs did not converge.")

@@ -10,8 +10,10 @@ from xml.etree.ElementTree import fromstring
 import pytest
 
 import smp
-from smp.draw.static.chart import Chart, Line, draw_chart
-from smp.draw.static.heat import HeatMap, Patch, draw_heat_map
+from smp.course.notebook.entries import Findings
+from smp.draw.chart import Chart, ChartLine, HeatMap, Patch
+from smp.draw.static.chart import draw_chart
+from smp.draw.static.heat import draw_heat_map
 
 NASTY = '</text><script>alert("x")</script>\x0b&'
 
@@ -74,7 +76,7 @@ def test_a_cluster_graph_is_drawn_with_its_own_edges():
 @pytest.mark.parametrize(("logarithmic", "scale"), [(False, float), (True, math.log)])
 def test_a_curve_s_heights_are_in_proportion(logarithmic, scale):
     ys = (0.5, 0.002, 0.04)
-    chart = Chart("k", "KL", tuple("abc"), (Line("one", tuple(enumerate(ys))),), logarithmic)
+    chart = Chart("k", "KL", tuple("abc"), (ChartLine("one", tuple(enumerate(ys))),), logarithmic)
     a, b, c = (float(point.get("cy")) for point in parts(draw_chart(chart), "point"))
     expected = (scale(ys[0]) - scale(ys[2])) / (scale(ys[0]) - scale(ys[1]))
     assert a < c < b
@@ -144,3 +146,10 @@ def test_importing_smp_loads_no_drawing():
     heavy = "{'streamlit', 'plotly', 'graphviz', 'dd', 'smp.draw'}"
     code = f"import smp, sys; print({heavy} & sys.modules.keys())"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_a_notebook_refuses_a_chart_from_before_its_first_run():
+    with pytest.raises(smp.InputError, match="no points"):
+        Findings(charts=(Chart("i", "E", ("2",), ()),))
+    with pytest.raises(smp.InputError, match="no cells"):
+        Findings(heat_map=HeatMap("E", "i", "k", ("2",), ("4",), ()))

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from smp.draw.tradeoffs.costs import SIZE, TIME, describe_costs, draw_costs
-from smp.draw.tradeoffs.errors import Curve, draw_errors
+from smp.draw.tradeoffs.errors import draw_errors, error_chart
 from smp.draw.tradeoffs.estimates import describe_estimates
 from smp.draw.tradeoffs.heat import Grid, describe_heat_map, draw_heat_map
-from smp.draw.tradeoffs.parts import IJGP, KL, SQUARED, UNRESTRICTED
+from smp.draw.tradeoffs.parts import IJGP, KL, SQUARED, UNRESTRICTED, Curve
 from smp.draw.tradeoffs.sentences import describe_errors, describe_split, judge_theorem
 from smp.experiments.decomposition import BiasSplit, measure_cell
 from smp.experiments.trials import Trial
@@ -143,3 +143,22 @@ def test_time_and_size_each_have_their_own_frontier():
     assert traces_of(draw_costs(cells, "i", SIZE, SQUARED))["Frontier"].x == (3000, 5000)
     assert describe_costs(cells, "i", SIZE, SQUARED).endswith("with ADD at i = 4: 5 kB.")
     assert describe_costs(cells, "i", TIME, SQUARED).startswith("Sparse holds the whole frontier")
+
+
+def test_any_number_of_representations_is_drawn_each_in_its_own_look():
+    cells = {name: [cell_of(2, 0.1)] for name in "ABCDEF"}
+    traces = traces_of(draw_costs(cells, "i", SIZE, SQUARED))
+    assert len({(traces[name].marker.color, traces[name].marker.symbol) for name in cells}) == 6
+
+
+def test_the_figure_has_the_lines_and_axes_of_the_chart_that_a_pin_keeps():
+    curve = curve_of("i", (0.1, 0.2, 0.3), (0.3, 0.1))
+    chart, figure = error_chart(curve, SQUARED), draw_errors(curve, SQUARED)
+    assert [line.name for line in chart.lines] == ["SMP", "Bias²", "Variance", UNRESTRICTED]
+    for line in chart.lines:
+        trace = traces_of(figure)["Mean" if line.name == "SMP" else line.name]
+        assert tuple(zip(trace.x, trace.y, strict=True)) == line.points
+    assert (figure.layout.xaxis.title.text, figure.layout.xaxis.ticktext) == (
+        "i-bound",
+        chart.ticks,
+    )

@@ -13,7 +13,7 @@ from smp.course.lessons.calculator import Calculator
 from smp.course.lessons.cases import RUN, Case
 from smp.course.lessons.expressions import SETTINGS_AS_NUMBERS, Measure, Number, Term
 from smp.course.lessons.source import unknown
-from smp.draw.curve import NEGLIGIBLE
+from smp.draw.chart import NEGLIGIBLE
 from smp.draw.pictures import Reading
 from smp.draw.pictures.tanner import decode
 from smp.errors import InputError

@@ -16,20 +16,20 @@ from smp.course.lessons.quantities import measurer
 from smp.course.scene import Scene, Upload, digest_of
 from smp.draw import palette
 from smp.draw.bins import describe_bins, draw_bins
+from smp.draw.chart import NEGLIGIBLE, Chart
 from smp.draw.cluster_graph import cluster_id, clusters_around, draw_cluster_graph
-from smp.draw.curve import NEGLIGIBLE, error_axis
-from smp.draw.frame import tight_frame
+from smp.draw.frame import chart_layout, error_axis, upright_line
 from smp.draw.labels import counted, list_names, plotly_text
 from smp.draw.marginals import MAX_BARS, draw_bars, draw_scatter, probabilities
 from smp.draw.pictures import Reading, family_parts
 from smp.draw.pictures.graph import draw_graph
 from smp.draw.pictures.neighbourhood import neighbourhood, scopes_by_variable
-from smp.draw.tradeoffs.errors import Curve
-from smp.draw.tradeoffs.estimates import describe_estimates, draw_estimates, hardest_entry
-from smp.draw.tradeoffs.parts import log_axis
+from smp.draw.tradeoffs.estimates import draw_estimates, estimate_chart
+from smp.draw.tradeoffs.parts import Curve, log_axis
 from smp.errors import InputError
 from smp.experiments.decomposition import measure_cell
 from smp.experiments.measures import unobserved_values
+from smp.inference.methods import METHODS
 from smp.model import Model
 from smp.representations import table_size
 from smp.representations.add.named import NamedAdd
@@ -37,7 +37,6 @@ from smp.representations.bins import explain_quantisation
 
 _MOST_TABLE_ROWS = 64
 _MOST_TICKS, _MOST_LEVEL_LABELS, _MOST_LISTED_CLUSTERS = 9, 5, 6
-_METHODS = {"smp": "Estimate", "samples": "Samples alone", "exact": "Exact"}
 _LINE_LOOKS = (
     (palette.BLUE, "solid", "circle"),
     (palette.ORANGE, "dash", "square"),
@@ -49,7 +48,7 @@ _LINE_LOOKS = (
 
 
 @dataclass(frozen=True, eq=False)
-class Panel:
+class DrawnView:
     """One view. Its caption is plain text, and its content is SVG if it is a string."""
 
     view: str
@@ -60,7 +59,7 @@ class Panel:
 
 @dataclass(frozen=True, eq=False)
 class Drawn:
-    panels: tuple[Panel, ...]
+    panels: tuple[DrawnView, ...]
     numbers: tuple[tuple[str, str], ...]  # each after its label
     scene: Scene | None  # of a run, for Explore
     model: Model | None
@@ -85,7 +84,7 @@ def draw(figure: Figure, choice: Choice, calculator: Calculator) -> Drawn:
     )
 
 
-def _picture(view: str, figure: Figure, run: Case, calculator: Calculator) -> Panel:
+def _picture(view: str, figure: Figure, run: Case, calculator: Calculator) -> DrawnView:
     model, estimate = calculator.study(run).model, calculator.marginals(run)
     reading = Reading(model, estimate)
     if view == "errors":
@@ -97,20 +96,23 @@ def _picture(view: str, figure: Figure, run: Case, calculator: Calculator) -> Pa
         picture, shown = draw_graph(near, reading), len(near.places)
     count = len(model.variables)
     part = f"Showing {shown:,} of {count:,} variables. " if shown < count else ""
-    return Panel(view, picture.svg, part + picture.caption)
+    return DrawnView(view, picture.svg, part + picture.caption)
 
 
-def _marginals(view: str, figure: Figure, run: Case, calculator: Calculator) -> Panel:
-    exact = None if run["method"] == "exact" else calculator.exact(run)
+def _marginals(view: str, figure: Figure, run: Case, calculator: Calculator) -> DrawnView:
+    method = METHODS[run["method"]]
+    # A method that neither samples nor passes messages has nothing to be compared with.
+    exact = calculator.exact(run) if method.parts else None
+    name = "Exact" if exact is None else "Estimate" if method.passes_messages else method.title
     rows = probabilities(calculator.study(run).model, calculator.marginals(run), exact)
     if exact is None or len(rows) <= MAX_BARS:
         caption = f"The first {MAX_BARS} of {len(rows):,}." if len(rows) > MAX_BARS else ""
-        bars = draw_bars(rows[:MAX_BARS], _METHODS[run["method"]])
+        bars = draw_bars(rows[:MAX_BARS], name)
         if len(rows) <= _MOST_LEVEL_LABELS:
             bars.layout.xaxis.tickangle = None
-        return Panel(view, bars, caption)
+        return DrawnView(view, bars, caption)
     caption = "Each dot is one probability. On the diagonal, the estimate is right."
-    return Panel(view, draw_scatter(rows, _METHODS[run["method"]]), caption)
+    return DrawnView(view, draw_scatter(rows, name), caption)
 
 
 def _sent(run: Case, calculator: Calculator) -> int:
@@ -119,7 +121,7 @@ def _sent(run: Case, calculator: Calculator) -> int:
     return min(run["messages"], whole.iterations * 2 * len(calculator.graph(run).edges))
 
 
-def _clusters(view: str, figure: Figure, run: Case, calculator: Calculator) -> Panel:
+def _clusters(view: str, figure: Figure, run: Case, calculator: Calculator) -> DrawnView:
     graph, names = calculator.graph(run), calculator.study(run).model.names
     caption = (
         f"{counted(len(graph.clusters), 'cluster')}, each a circle, of up to "
@@ -140,10 +142,10 @@ def _clusters(view: str, figure: Figure, run: Case, calculator: Calculator) -> P
     shown = clusters_around(graph, centre)
     if len(shown) < len(graph.clusters):
         caption += f" {len(shown)} are drawn."
-    return Panel(view, draw_cluster_graph(graph, names, shown, stepwise), caption, arrow)
+    return DrawnView(view, draw_cluster_graph(graph, names, shown, stepwise), caption, arrow)
 
 
-def _curve(view: str, figure: Figure, case: Case, calculator: Calculator) -> Panel:
+def _curve(view: str, figure: Figure, case: Case, calculator: Calculator) -> DrawnView:
     assert figure.vary is not None
     key, values = figure.vary.key, figure.vary.values
     measures = [measurer(calculator, case.with_({key: value})) for value in values]
@@ -162,28 +164,15 @@ def _curve(view: str, figure: Figure, case: Case, calculator: Calculator) -> Pan
         look = {"line": {"color": colour, "dash": dash, "width": 2.5}, "cliponaxis": False}
         look["marker"] = {"symbol": symbol, "size": 8}
         traces.append(go.Scatter(name=plotly_text(label), y=drawn, mode="lines+markers", **look))
-    layout = {
-        "xaxis": {
-            "title": {"text": KEYS[case.kind][key].label, "standoff": 10},
-            "tickvals": list(range(len(values))),
-            "ticktext": [plotly_text(name_value(key, value)) for value in values],
-            "range": [-0.3, len(values) - 0.7],
-            "zeroline": False,
-            "fixedrange": True,
-        },
-        "yaxis": _axis(plotly_text(figure.axis), heights, figure.log),
-        "showlegend": True,
-        "hovermode": "x unified",
-        **tight_frame(),
-    }
+    ticks = tuple(plotly_text(name_value(key, value)) for value in values)
+    layout = chart_layout(Chart(KEYS[case.kind][key].label, figure.axis, ticks, ()))
+    layout["yaxis"] = _axis(plotly_text(figure.axis), heights, figure.log)
     if any(control.key == key for control in figure.subject.controls) and case[key] in values:
-        now = values.index(case[key])
-        grey = {"color": palette.GREY, "width": 1.5}
-        layout["shapes"] = [
-            {"type": "line", "x0": now, "x1": now, "y0": 0, "y1": 1, "yref": "paper", "line": grey}
-        ]
+        layout["shapes"] = [upright_line(values.index(case[key]))]
     caption = f"Off this axis, and so not drawn: {list_names(notes, 4)}." if notes else ""
-    return Panel(view, go.Figure(traces, layout).update_traces(hovertemplate="%{y:.3g}"), caption)
+    return DrawnView(
+        view, go.Figure(traces, layout).update_traces(hovertemplate="%{y:.3g}"), caption
+    )
 
 
 def _axis(title: str, heights: Sequence[float], logarithmic: bool) -> dict[str, Any]:
@@ -203,40 +192,35 @@ def _spell_tick(value: float) -> str:
     return f"{f'{lead} × ' * (lead != '1')}10<sup>{int(power)}</sup>"
 
 
-def _estimates(view: str, figure: Figure, run: Case, calculator: Calculator) -> Panel:
+def _estimates(view: str, figure: Figure, run: Case, calculator: Calculator) -> DrawnView:
     assert figure.vary is not None
     key, values = figure.vary.key, figure.vary.values
     model, exact = calculator.study(run).model, calculator.exact(run)
-    names = [
-        f"P({model.names[v]} = {state})"
-        for v in model.unobserved
-        for state in model.variables[v].states
-    ]
-    if not names:
+    if not model.unobserved:
         raise InputError("Every variable is observed, so there is nothing to estimate.")
     cells = [measure_cell(model, v, calculator.trials(run.with_({key: v})), exact) for v in values]
-    curve, truth = Curve(key, values, run[key], cells, {}), unobserved_values(model, exact)
-    entry = hardest_entry(curve, truth)
-    plot = draw_estimates(curve, entry, names[entry], truth)
+    curve = Curve(key, values, run[key], cells, {})
+    chart, entry = estimate_chart(curve, model, unobserved_values(model, exact))
+    plot = draw_estimates(chart, curve, entry)
     # Here a run cannot be clicked, and no value is the current one.
     plot.update_traces(hovertemplate="%{y:.3g}<extra></extra>").layout.shapes = ()
-    return Panel(view, plot, describe_estimates(curve, entry, names[entry], truth))
+    return DrawnView(view, plot, chart.legend)
 
 
-def _function(view: str, figure: Figure, function: Case, calculator: Calculator) -> Panel:
+def _function(view: str, figure: Figure, function: Case, calculator: Calculator) -> DrawnView:
     final = calculator.stages(function).final
     if view != "diagram" and table_size(final.diagram) > _MOST_TABLE_ROWS:
         raise InputError(f"Only a table of up to {_MOST_TABLE_ROWS} entries can be shown.")
-    return Panel(view, final)
+    return DrawnView(view, final)
 
 
-def _bins(view: str, figure: Figure, function: Case, calculator: Calculator) -> Panel:
+def _bins(view: str, figure: Figure, function: Case, calculator: Calculator) -> DrawnView:
     epsilon = function["epsilon"]
     bins = explain_quantisation(calculator.stages(function).unquantised.diagram, epsilon)
-    return Panel(view, draw_bins(bins, epsilon), describe_bins(bins))
+    return DrawnView(view, draw_bins(bins, epsilon), describe_bins(bins))
 
 
-_VIEWS: Mapping[str, Callable[[str, Figure, Case, Calculator], Panel]] = {
+_VIEWS: Mapping[str, Callable[[str, Figure, Case, Calculator], DrawnView]] = {
     "picture": _picture,
     "errors": _picture,
     "marginals": _marginals,

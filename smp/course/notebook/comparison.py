@@ -14,9 +14,10 @@ from smp.course.notebook.markup import (
 )
 from smp.course.notebook.wording import QUANTITIES, format_number
 from smp.course.scene import PAGES
+from smp.draw.chart import Chart, Heights, chart_along
 from smp.draw.curve import SYMBOLS, name_value
 from smp.draw.labels import shorten
-from smp.draw.static.chart import Chart, chart_along
+from smp.draw.tradeoffs.parts import SMP
 from smp.experiments.ranges import in_order
 
 MOST_COMPARED = 6
@@ -86,7 +87,7 @@ def overlaid_curves(entries: Mapping[int, Entry]) -> Iterator[Chart]:
         points = [point for series in curves.values() for point in series.points]
         shared = [name for name in _MEASURES if all(name in point.numbers for point in points)]
         if len(curves) > 1 and shared:
-            heights = {
+            heights: Heights = {
                 name: {point.value: point.numbers[shared[0]] for point in series.points}
                 for name, series in curves.items()
             }
@@ -96,4 +97,4 @@ def overlaid_curves(entries: Mapping[int, Entry]) -> Iterator[Chart]:
 
 def _which(series: Series) -> str:
     """A row of a heat map, or one representation of three, must not pass for the whole entry."""
-    return "" if series.name == "SMP" else f", {shorten(series.name, 24)}"
+    return "" if series.name == SMP else f", {shorten(series.name, 24)}"

@@ -14,9 +14,8 @@ from smp.course.links import read_link
 from smp.course.notebook.shapes import as_json
 from smp.course.scene import Scene, Upload
 from smp.course.worksheet import Worksheet
-from smp.draw.static.chart import MOST_LINES, Chart
+from smp.draw.chart import MOST_LINES, Chart, HeatMap
 from smp.draw.static.diagram import Sketch
-from smp.draw.static.heat import HeatMap
 from smp.draw.static.network import Network
 from smp.errors import InputError
 from smp.inference import Settings
@@ -130,6 +129,10 @@ class Findings:
     worksheet: Worksheet | None = None
 
     def __post_init__(self) -> None:
+        if not all(chart.points for chart in self.charts):
+            raise InputError("One of its charts has no points.")
+        if self.heat_map is not None and not self.heat_map.patches:
+            raise InputError("Its heat map has no cells.")
         # How many clusters each role that is possible here must name.
         roles: dict[str, int] = {operand.name: 0 for operand in self.operands}
         if self.operation is not None and "f" in roles:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
-from typing import Any, get_args
+from typing import Any
 
 from smp.compiled import Floats
 from smp.course.notebook.entries import (
@@ -17,14 +17,15 @@ from smp.course.notebook.entries import (
     PinnedDiagram,
     Run,
     Series,
-    SettingName,
 )
 from smp.draw.labels import shorten
+from smp.draw.marginals import shown_states
 from smp.draw.static.diagram import sketch_diagram
 from smp.experiments import marginal_error
 from smp.experiments.decomposition import Cell
 from smp.inference import Result, Settings
 from smp.inference.diagram import Diagram
+from smp.inference.settings import SETTINGS
 from smp.model import Model
 from smp.representations.add.named import NamedAdd
 
@@ -32,7 +33,7 @@ Marginals = Sequence[Floats]
 
 
 def changes_from(usual: Settings, settings: Settings) -> Changes:
-    pairs = ((name, getattr(settings, name)) for name in get_args(SettingName))
+    pairs = ((name, getattr(settings, name)) for name, row in SETTINGS.items() if row.link)
     return {name: value for name, value in pairs if value != getattr(usual, name)}
 
 
@@ -67,9 +68,7 @@ def pin_run(name: str, result: Result, usual: Settings, exact: Marginals | None)
 
 
 def _marginals(model: Model, estimate: Marginals, exact: Marginals | None) -> tuple[Marginal, ...]:
-    """A binary variable's first state is left out: it is 1 less the other."""
-    counts = model.cardinalities
-    places = [(v, s) for v in model.unobserved for s in range(counts[v] == 2, counts[v])]
+    places = shown_states(model)
     if exact is not None:
         places.sort(key=lambda at: -abs(estimate[at[0]][at[1]] - exact[at[0]][at[1]]))
     return tuple(

@@ -16,9 +16,8 @@ from smp.course.notebook.entries import Changes, Entry, Numbers, Operand, Operat
 from smp.course.notebook.wording import UNTITLED, describe_setup, origin_of
 from smp.course.scene import Upload
 from smp.course.worksheet import Worksheet
-from smp.experiments.sweeps import KNOBS
 from smp.generators import Recipe
-from smp.inference.settings import LINKED
+from smp.inference.settings import LINKED, SWEEPABLE
 
 _MARKUP = re.compile(r"[^\w ,.;?'=()\n-]|_")
 _SWEPT = frozenset(("variance", "bias2", "mse", "kl", "missed", "unconverged"))
@@ -104,9 +103,9 @@ def _setup(entry: Entry, files: Mapping[str, str]) -> Iterator[str]:
     if scene.evidence is not None:
         lines.append(f"model = replace(model, evidence={_literal(dict(scene.evidence))})")
     settings = {
-        row.name: value
+        row.name: getattr(scene.settings, row.name)
         for row in LINKED.values()
-        if (value := getattr(scene.settings, row.name)) != row.implied
+        if not getattr(scene.settings, row.name) == row.implied == row.default
     }
     lines.append(f"settings = {_call('smp.Settings', settings)}")
     measured = [run.numbers for run in entry.findings.runs]
@@ -173,7 +172,9 @@ def _series(entry: Entry, series: Series, label: str, pinned: dict[str, Any]) ->
     lines = [f"print({series.name!a})"] if len(entry.findings.series) > 1 else []
     if _is_a_sweep(entry, series):
         first, values = series.points[0], [point.value for point in series.points]
-        changes = {name: v for name, v in first.changes.items() if name != KNOBS[series.vary]}
+        changes = {
+            name: v for name, v in first.changes.items() if name != SWEEPABLE[series.vary].name
+        }
         settings = _settings({**changes, "seed": first.seeds[0]})
         lines += [
             f"curve = smp.sweep(\n    model, vary={series.vary!r}, values={values!a}, "
@@ -195,7 +196,7 @@ def _series(entry: Entry, series: Series, label: str, pinned: dict[str, Any]) ->
 def _is_a_sweep(entry: Entry, series: Series) -> bool:
     if not series.points:
         return False
-    first, knob = series.points[0], KNOBS[series.vary]
+    first, knob = series.points[0], SWEEPABLE[series.vary].name
     seeds = tuple(range(first.seeds[0], first.seeds[0] + len(first.seeds)))
     return all(
         point.seeds == seeds

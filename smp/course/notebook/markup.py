@@ -10,10 +10,11 @@ from xml.etree.ElementTree import Element, SubElement
 from smp.course.notebook.entries import Findings, Numbers, PinnedDiagram, Run, Series
 from smp.course.notebook.wording import QUANTITIES, format_number
 from smp.course.worksheet import Worksheet
-from smp.draw.curve import SYMBOLS
-from smp.draw.labels import counted, format_setting
+from smp.draw.chart import Chart
+from smp.draw.curve import name_value
+from smp.draw.labels import counted
 from smp.draw.marginals import Probability
-from smp.draw.static.chart import Chart, draw_chart, draw_probabilities
+from smp.draw.static.chart import draw_chart, draw_probabilities
 from smp.draw.static.diagram import draw_sketch
 from smp.draw.static.heat import draw_heat_map
 from smp.draw.static.network import draw_network
@@ -140,8 +141,7 @@ def _add_series(root: Element, series: Sequence[Series]) -> None:
     }
     rows = (
         [
-            f"{one.name}, " * (len(series) > 1)
-            + f"{SYMBOLS[one.vary]} = {format_setting(p.value)}",
+            f"{one.name}, " * (len(series) > 1) + name_value(one.vary, p.value),
             str(len(p.seeds)),
             *(format_number(name, p.numbers.get(name)) for name in shown),  # type: ignore[call-overload]
         ]

@@ -5,7 +5,7 @@ from types import MappingProxyType
 
 from smp.course.notebook.entries import Entry, Quantity
 from smp.course.scene import PAGES
-from smp.draw.curve import NEGLIGIBLE
+from smp.draw.chart import NEGLIGIBLE
 from smp.draw.labels import counted, format_value
 from smp.draw.tradeoffs.parts import name_knobs
 from smp.inference.methods import METHODS

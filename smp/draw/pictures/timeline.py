@@ -21,7 +21,7 @@ _LONGEST_LABEL = 34
 
 
 @dataclass(frozen=True)
-class _Row:
+class _TimelineRow:
     thing: str
     label: str
     is_action: bool
@@ -30,7 +30,7 @@ class _Row:
 
 def timeline_parts(problem: Logistics) -> list[Part]:
     """Each thing's rows stay together where they fit, and parts take as many things as fit."""
-    groups: list[list[_Row]] = []
+    groups: list[list[_TimelineRow]] = []
     for _, own in groupby(_rows(problem), lambda row: row.thing):
         for rows in chunks(list(own), MOST_ROWS):
             if not groups or len(groups[-1]) + len(rows) > MOST_ROWS:
@@ -46,7 +46,7 @@ def timeline_parts(problem: Logistics) -> list[Part]:
     ]
 
 
-def _rows(problem: Logistics) -> list[_Row]:
+def _rows(problem: Logistics) -> list[_TimelineRow]:
     """Packages, then vehicles; for each, its positions and then its actions, earliest first."""
     vehicles = [vehicle.name for vehicle in problem.vehicles]
     found: dict[tuple[str, str, bool], dict[int, int]] = defaultdict(dict)
@@ -59,11 +59,11 @@ def _rows(problem: Logistics) -> list[_Row]:
     things = [*(package.name for package in problem.packages), *vehicles]
     things += [thing for thing, _, _ in found]
     order = {thing: n for n, thing in enumerate(dict.fromkeys(things))}
-    rows = [_Row(*key, variables) for key, variables in found.items()]
+    rows = [_TimelineRow(*key, variables) for key, variables in found.items()]
     return sorted(rows, key=lambda r: (order[r.thing], r.is_action, min(r.variables)))
 
 
-def _draw(problem: Logistics, rows: Sequence[_Row], reading: Reading) -> Picture:
+def _draw(problem: Logistics, rows: Sequence[_TimelineRow], reading: Reading) -> Picture:
     step = min(44, max(20, _SPAN // (problem.horizon + 1)))
     canvas = Canvas(reading, _LEFT + step * (problem.horizon + 1), 0)
     write(canvas.root, "Time", _LEFT - 8, 10, "quiet end")

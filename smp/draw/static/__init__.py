@@ -1,4 +1,4 @@
 """Drawings laid out in Python as plain SVG, for reports and Jupyter: no script, and no Graphviz.
 
-Each kind has a record of bounded size, which a notebook can keep, and a function that draws it.
+Each is drawn from a record of bounded size, which a notebook can keep.
 """

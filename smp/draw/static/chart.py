@@ -1,24 +1,17 @@
 """Curves on two axes, and marginals as bars."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from itertools import cycle
-from typing import Literal
 from xml.etree.ElementTree import Element
 
 from smp.draw import palette
-from smp.draw.curve import AXIS_TITLES, NEGLIGIBLE, WIDEST_LINEAR_RANGE
-from smp.draw.labels import format_setting, format_value, shorten
+from smp.draw.chart import NEGLIGIBLE, Chart, ChartLine
+from smp.draw.labels import format_value, shorten
 from smp.draw.marginals import Probability
 from smp.draw.pictures.canvas import add, explain
 from smp.draw.static.svg import label, new_drawing, stroke, text_width
 from smp.draw.tradeoffs.parts import OVERLAYS
-from smp.errors import InputError
-from smp.experiments import Point
-from smp.inference.setting_row import Value
-
-MOST_LINES = 64
 
 _WIDTH, _PLOT_HEIGHT = 480, 200
 _LEFT, _RIGHT, _TOP, _BOTTOM = 66, 14, 10, 44
@@ -35,59 +28,8 @@ _BAR_ROW, _BAR_LENGTH = 17, 220
 _Scale = Callable[[float], float]  # from a value to its share of the axis
 
 
-@dataclass(frozen=True)
-class Line:
-    name: str
-    points: tuple[tuple[float, float], ...]
-    kind: Literal["line", "dots", "path"] = "line"  # a line is a path with dots
-
-
-@dataclass(frozen=True)
-class Chart:
-    """With `ticks`, x is a place among them, from 0. Without, it is on a logarithmic axis."""
-
-    x_title: str
-    y_title: str
-    ticks: tuple[str, ...]
-    lines: tuple[Line, ...]
-    logarithmic: bool = False
-    legend: str = ""
-
-    def __post_init__(self) -> None:
-        xs = [x for line in self.lines for x, _ in line.points]
-        fit = (-1 < x < len(self.ticks) if self.ticks else x > 0 for x in xs)
-        if not (xs and all(fit) and len(self.lines) <= MOST_LINES):
-            raise InputError("It is no chart that can be drawn.")
-
-
-def chart_along(
-    vary: str,
-    values: Sequence[Value],
-    title: str,
-    heights: Mapping[str, Mapping[Value, float | None]],
-    legend: str = "",
-) -> Chart:
-    """A line for each name that has a height. The first sets whether the axis is logarithmic."""
-    place = {value: float(number) for number, value in enumerate(values)}
-    lines = [
-        Line(name, tuple((place[value], y) for value, y in some.items() if y is not None))
-        for name, some in heights.items()
-    ]
-    lines = [line for line in lines if line.points]
-    ys = [y for line in lines for _, y in line.points]
-    least = min(y for _, y in lines[0].points)
-    wide = NEGLIGIBLE < least < max(ys) / WIDEST_LINEAR_RANGE and min(ys) >= 0
-    ticks = tuple(map(format_setting, values))
-    return Chart(AXIS_TITLES[vary], title, ticks, tuple(lines), wide, legend)
-
-
-def error_lines(points: Sequence[Point]) -> dict[str, dict[Value, float | None]]:
-    parts = {"Sum": "mse", "Bias²": "bias2", "Variance": "variance"}
-    return {name: {p.value: getattr(p, field) for p in points} for name, field in parts.items()}
-
-
 def draw_chart(chart: Chart) -> Element:
-    xs, ys = zip(*(point for line in chart.lines for point in line.points), strict=True)
+    xs, ys = zip(*chart.points, strict=True)
     up, y_ticks = _log_scale(ys) if chart.logarithmic else _linear_scale(ys)
     across, x_ticks = _even_scale(chart.ticks) if chart.ticks else _log_scale(xs)
     names = [shorten(line.name, 64) for line in chart.lines]
@@ -108,8 +50,7 @@ def draw_chart(chart: Chart) -> Element:
 
     looks = _looks(chart.lines)
     for line, name, (x, y), (colour, dashes) in zip(chart.lines, names, keys, looks, strict=True):
-        # Zero, to rounding, lies beyond a logarithmic axis.
-        shown = [point for point in line.points if point[1] > NEGLIGIBLE or not chart.logarithmic]
+        shown = chart.visible(line)
         places = [(_LEFT + across(a) * span, bottom - up(b) * _PLOT_HEIGHT) for a, b in shown]
         group = add(drawing, "g", "line", fill=colour)
         if line.kind != "dots":
@@ -146,7 +87,7 @@ def draw_probabilities(rows: Sequence[Probability]) -> Element:
     return drawing
 
 
-def _looks(lines: Sequence[Line]) -> list[tuple[str, str]]:
+def _looks(lines: Sequence[ChartLine]) -> list[tuple[str, str]]:
     """Each line's colour and dashes. A baseline has the colour that it has in the app."""
     own = {line.name: OVERLAYS[line.name][0] for line in lines if line.name in OVERLAYS}
     free = cycle(colour for colour in _COLOURS if colour not in own.values())

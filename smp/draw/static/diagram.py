@@ -9,7 +9,7 @@ from statistics import fmean
 from xml.etree.ElementTree import Element
 
 from smp.draw import diagram as folded
-from smp.draw.labels import format_log_value, list_names, shorten
+from smp.draw.labels import shorten
 from smp.draw.pictures.canvas import add, explain
 from smp.draw.static.svg import PAPER, label, new_drawing, stroke, text_width
 from smp.errors import InputError
@@ -67,17 +67,9 @@ def sketch_diagram(function: NamedAdd) -> Sketch:
     arcs = []
     for node in folding.opened:
         states = variables[diagram.variable(node)].states
-        leading: dict[int, list[str]] = defaultdict(list)
-        for state, child in zip(states, diagram.children(node), strict=True):
-            if child in number:
-                leading[child].append(state)
-        for child, some in leading.items():
-            text = shorten(list_names(some, 3), _LONGEST_NAME) if len(states) > 2 else ""
+        for child, some, text in folded.arcs_from(diagram, node, states, number):
             arcs.append(Arc(number[node], number[child], not text and some[0] == states[0], text))
-    legend = []
-    if pairs := {tuple(variables[v].states) for v in rows if len(variables[v].states) == 2}:
-        first, second = pairs.pop() if len(pairs) == 1 else ("first state", "second state")
-        legend.append(f"Solid arc: {shorten(second, 24)}; dashed: {shorten(first, 24)}.")
+    legend = [folded.describe_arcs(variables, rows, _LONGEST_NAME)]
     if folding.hidden:
         legend.append(f"Only the top is drawn; nodes folded away: {folding.hidden:,}.")
     values = map(diagram.log_value, folding.leaves)
@@ -86,17 +78,15 @@ def sketch_diagram(function: NamedAdd) -> Sketch:
         tuple(rows.index(diagram.variable(node)) for node in tests),
         tuple(None if value == -math.inf else value for value in values),
         tuple(arcs),
-        " ".join(legend),
+        " ".join(legend).strip(),
     )
 
 
 def draw_sketch(sketch: Sketch, description: str) -> Element:
-    possible = [leaf for leaf in sketch.leaves if leaf is not None]
-    digits = folded.digits_to_tell_apart(list(set(possible)))
-    texts = ["0" if leaf is None else format_log_value(leaf, digits) for leaf in sketch.leaves]
+    looks = list(folded.leaf_looks([-math.inf if leaf is None else leaf for leaf in sketch.leaves]))
     # Labelled arcs need room to part.
     room = max((text_width(shorten(arc.label, 10)) * 1.4 for arc in sketch.arcs), default=0)
-    widths = [float(_NODE)] * len(sketch.tests) + [max(_NODE, text_width(t) + 8) for t in texts]
+    widths = [float(_NODE)] * len(sketch.tests) + [max(_NODE, text_width(t) + 8) for t, _ in looks]
     routes, rows = _routes(sketch)
     across = _place(rows, routes, dict(enumerate(widths)), max(_GAP, room))
 
@@ -120,10 +110,8 @@ def draw_sketch(sketch: Sketch, description: str) -> Element:
     opened = {arc.tail for arc in sketch.arcs}
     for node, row in enumerate(sketch.tests):
         _draw_test(drawing, *points[node], sketch.rows[row], node in opened)
-    low, high = min(possible, default=0.0), max(possible, default=0.0)
-    for node, (leaf, text) in enumerate(zip(sketch.leaves, texts, strict=True), len(sketch.tests)):
-        share = None if leaf is None else (leaf - low) / (high - low) if high > low else 1.0
-        _draw_leaf(drawing, *points[node], widths[node], text, share)
+    for node, (text, paint) in enumerate(looks, len(sketch.tests)):
+        _draw_leaf(drawing, *points[node], widths[node], text, paint)
     return drawing
 
 
@@ -216,10 +204,9 @@ def _draw_test(drawing: Element, x: float, y: float, name: str, opened: bool) ->
 
 
 def _draw_leaf(
-    drawing: Element, x: float, y: float, width: float, text: str, share: float | None
+    drawing: Element, x: float, y: float, width: float, text: str, paint: Mapping[str, str]
 ) -> None:
-    paint = {} if share is None else folded.leaf_paint(share)
     box = add(drawing, "rect", "leaf", x=x - width / 2, y=y - _NODE / 2, width=width, height=_NODE)
-    box.set("style", f"fill:{paint['fillcolor']}" if paint else PAPER)
+    box.set("style", f"fill:{paint['fillcolor']}" if "fillcolor" in paint else PAPER)
     box.attrib |= {"stroke": "currentColor", "stroke-opacity": "0.6"}
     label(drawing, text, x, y, fill=paint.get("fontcolor", "currentColor"))

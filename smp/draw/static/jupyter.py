@@ -5,10 +5,10 @@ from xml.etree.ElementTree import Element
 
 from smp.clusters import JoinGraph
 from smp.draw import marginals
-from smp.draw.curve import describe_curve
+from smp.draw.curve import curve_chart
 from smp.draw.labels import counted, shorten
 from smp.draw.pictures.canvas import add
-from smp.draw.static.chart import chart_along, draw_chart, draw_probabilities, error_lines
+from smp.draw.static.chart import draw_chart, draw_probabilities
 from smp.draw.static.diagram import draw_sketch, sketch_diagram
 from smp.draw.static.network import draw_network, network_of_clusters, network_of_variables
 from smp.draw.static.svg import label, markup, new_drawing, text_width
@@ -35,9 +35,8 @@ def draw_alone(thing: object) -> str | None:
             caption = f"{shorten(thing.name, 60)}: {network.legend}"
             return _card(draw_network(network, "A model's graph"), caption)
         case Sweep() if thing.points:
-            values = [point.value for point in thing.points]
-            chart = chart_along(thing.vary, values, "Squared error", error_lines(thing.points))
-            return _card(draw_chart(chart), describe_curve(thing.points, thing.vary))
+            chart = curve_chart(thing.points, thing.vary, [point.value for point in thing.points])
+            return _card(draw_chart(chart), chart.legend)
         case Result():
             return _draw_result(thing)
     return None

@@ -26,7 +26,7 @@ _FARTHEST = 100
 
 
 @dataclass(frozen=True)
-class Spot:
+class NetworkNode:
     name: str
     x: float  # neighbouring spots are about 1 apart
     y: float
@@ -36,7 +36,7 @@ class Spot:
 
 @dataclass(frozen=True)
 class Network:
-    spots: tuple[Spot, ...]
+    spots: tuple[NetworkNode, ...]
     links: tuple[tuple[int, int], ...]
     legend: str
     directed: bool = False
@@ -57,7 +57,7 @@ def network_of_clusters(graph: JoinGraph, marked: Collection[int] = ()) -> Netwo
     links = tuple((place[a], place[b]) for a, b, _ in graph.edges if a in place and b in place)
     points = even_layout(len(shown), links, _ASPECT).round(2).tolist()
     spots = tuple(
-        Spot(str(c), x, y, c in marked, not graph.neighbours[c].keys() <= place.keys())
+        NetworkNode(str(c), x, y, c in marked, not graph.neighbours[c].keys() <= place.keys())
         for c, (x, y) in zip(shown, points, strict=True)
     )
     legend = (
@@ -90,7 +90,9 @@ def network_of_variables(model: Model) -> Network:
     ordered = tuple(sorted(links))
     points = points or even_layout(len(shown), ordered, _ASPECT).round(2).tolist()
     spots = tuple(
-        Spot(shorten(model.names[v], _LONGEST_NAME), x, y, v in model.evidence, place[v] in rim)
+        NetworkNode(
+            shorten(model.names[v], _LONGEST_NAME), x, y, v in model.evidence, place[v] in rim
+        )
         for v, (x, y) in zip(shown, points, strict=True)
     )
     legend = f"{counted(count, 'variable')} and {counted(len(model.factors), 'factor')}."
@@ -143,7 +145,7 @@ def _connected_part(scopes: list[list[tuple[int, ...]]]) -> list[int]:
     return sorted(found)
 
 
-def _part_shown(spots: Collection[Spot], count: int) -> str:
+def _part_shown(spots: Collection[NetworkNode], count: int) -> str:
     dashed = "; a dashed one has more neighbours" * any(spot.partial for spot in spots)
     return f" Only {len(spots)} are drawn{dashed}." if len(spots) < count else ""
 

@@ -1,26 +1,37 @@
 """Error against time or size, for each representation, with the frontier."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import cycle
 from statistics import fmean
 
 import plotly.graph_objects as go
 
 from smp.draw import palette
-from smp.draw.curve import NEGLIGIBLE, error_axis, name_value
-from smp.draw.frame import tight_frame
+from smp.draw.chart import NEGLIGIBLE, Chart, ChartLine
+from smp.draw.curve import name_value
+from smp.draw.frame import error_axis, tight_frame, trace_of
 from smp.draw.labels import format_value
-from smp.draw.tradeoffs.parts import Measure, Trace, log_axis, name_run, run_id
+from smp.draw.tradeoffs.parts import Measure, clickable, log_axis, run_id
 from smp.experiments.decomposition import Cell, frontier
 from smp.experiments.trials import Trial
 
-_STYLES = ((palette.BLUE, "circle"), (palette.GREEN, "square"), (palette.ORANGE, "diamond"))
+_COLOURS = (palette.BLUE, palette.GREEN, palette.ORANGE, palette.PURPLE, palette.VERMILION)
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up")
+_FRONTIER_LOOK = {
+    "line": {"color": palette.GREY, "shape": "hv", "width": 2},
+    "marker": {"symbol": "circle-open", "size": 19},
+    "hoverinfo": "skip",
+}
+# Zero has no place on a logarithmic axis.
+_LEAST_COST = 1e-6
 
 
 @dataclass(frozen=True)
 class Cost:
     title: str
+    unit: str
     of_run: Callable[[Trial], float]
     spell: Callable[[float], str]
 
@@ -28,59 +39,55 @@ class Cost:
         return fmean(self.of_run(dot.trial) for dot in cell.dots)
 
 
-TIME = Cost("Time of one run", lambda trial: trial.seconds, lambda cost: f"{format_value(cost)} s")
-SIZE = Cost(
-    "Size of clusters and messages",
-    lambda trial: trial.size.bytes,
-    lambda cost: (
-        f"{format_value(cost / 1000)} kB" if cost < 1e6 else f"{format_value(cost / 1e6)} MB"
-    ),
-)
+def _spell_bytes(cost: float) -> str:
+    return f"{format_value(cost / 1000)} kB" if cost < 1e6 else f"{format_value(cost / 1e6)} MB"
+
+
+TIME = Cost("Time of one run", "seconds", lambda run: run.seconds, lambda s: f"{format_value(s)} s")
+SIZE = Cost("Size of clusters and messages", "bytes", lambda run: run.size.bytes, _spell_bytes)
+
+
+def cost_chart(
+    cells: Mapping[str, Sequence[Cell]], vary: str, cost: Cost, measure: Measure
+) -> Chart:
+    """A line of means for each name in `cells`, and last the frontier."""
+
+    def means(some: Iterable[Cell]) -> tuple[tuple[float, float], ...]:
+        return tuple((max(cost.of(cell), _LEAST_COST), measure.of(cell.point)) for cell in some)
+
+    best = ChartLine("Frontier", means(c for _, c in _frontier(cells, cost, measure)), "path")
+    lines = (*(ChartLine(name, means(some), "dots") for name, some in cells.items()), best)
+    legend = describe_costs(cells, vary, cost, measure)
+    return Chart(f"{cost.title}, in {cost.unit}", measure.title, (), lines, legend=legend)
 
 
 def draw_costs(
     cells: Mapping[str, Sequence[Cell]], vary: str, cost: Cost, measure: Measure
 ) -> go.Figure:
-    """`cells` are by the representation's name. Small marks are runs, and large ones means."""
-    errors = [measure.of_run(dot) for some in cells.values() for c in some for dot in c.dots]
-    costs = [cost.of_run(dot.trial) for some in cells.values() for c in some for dot in c.dots]
+    """Small marks are runs, and large ones means."""
+    *lines, best = cost_chart(cells, vary, cost, measure).lines
+    traces = [trace_of(best.name, best.points, "lines+markers") | _FRONTIER_LOOK]
+    costs, errors = [], []
+    for line, colour, symbol in zip(lines, cycle(_COLOURS), cycle(_SYMBOLS)):
+        some, marker = cells[line.name], {"color": colour, "symbol": symbol}
+        dots = [dot for cell in some for dot in cell.dots]
+        places = [(cost.of_run(dot.trial), measure.of_run(dot)) for dot in dots]
+        runs = trace_of(f"{line.name} runs", places, "markers", showlegend=False, **clickable(dots))
+        runs["marker"] = marker | {"size": 5, "opacity": 0.45}
+        means = trace_of(
+            line.name,
+            line.points,
+            "markers",
+            text=[f"{name_value(vary, c.point.value)}, {cost.spell(cost.of(c))}" for c in some],
+            customdata=[run_id(cell.dots[0].trial.settings) for cell in some],
+            marker=marker | {"size": 10},
+            hovertemplate="Mean %{y:.3g}<br>%{text}<br>Click to open its first run",
+        )
+        traces += [trace | {"legendgroup": line.name} for trace in (runs, means)]
+        costs += runs["x"]
+        errors += runs["y"]
     # An exact run has no place on a logarithmic axis, and it is the one most worth seeing.
     log = bool(errors) and min(errors) > NEGLIGIBLE
-    best = [cell for _, cell in _frontier(cells, cost, measure)]
-    traces: list[Trace] = [
-        {
-            "name": "Frontier",
-            "x": [cost.of(cell) for cell in best],
-            "y": [measure.of(cell.point) for cell in best],
-            "mode": "lines+markers",
-            "line": {"color": palette.GREY, "shape": "hv", "width": 2},
-            "marker": {"symbol": "circle-open", "size": 19},
-            "hoverinfo": "skip",
-        }
-    ]
-    for (name, some), (colour, symbol) in zip(cells.items(), _STYLES, strict=False):
-        dots = [dot for cell in some for dot in cell.dots]
-        shared: Trace = {"mode": "markers", "legendgroup": name}
-        runs: Trace = {
-            "name": f"{name} runs",
-            "x": [cost.of_run(dot.trial) for dot in dots],
-            "y": [measure.of_run(dot) for dot in dots],
-            "text": [name_run(dot) for dot in dots],
-            "customdata": [run_id(dot.trial.settings) for dot in dots],
-            "marker": {"color": colour, "symbol": symbol, "size": 5, "opacity": 0.45},
-            "showlegend": False,
-            "hovertemplate": "%{y:.3g}<br>%{text}<br>Click to open this run<extra></extra>",
-        }
-        means: Trace = {
-            "name": name,
-            "x": [cost.of(cell) for cell in some],
-            "y": [measure.of(cell.point) for cell in some],
-            "text": [f"{name_value(vary, c.point.value)}, {cost.spell(cost.of(c))}" for c in some],
-            "customdata": [run_id(cell.dots[0].trial.settings) for cell in some],
-            "marker": {"color": colour, "symbol": symbol, "size": 10},
-            "hovertemplate": "Mean %{y:.3g}<br>%{text}<br>Click to open its first run",
-        }
-        traces += [runs | shared, means | shared]
     layout = {
         "xaxis": log_axis(cost.title, costs, cost.spell),
         "yaxis": log_axis(measure.title, errors) if log else error_axis(measure.title, False),

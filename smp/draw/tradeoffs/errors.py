@@ -1,30 +1,22 @@
 """The error along one setting: runs, their mean and band, its two parts, and other curves."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from statistics import fmean, stdev
-from typing import Any
 
 import plotly.graph_objects as go
 
+from smp.compiled import Floats
 from smp.draw import palette
-from smp.draw.curve import NEGLIGIBLE, WIDEST_LINEAR_RANGE, curve_layout
+from smp.draw.chart import Chart, ChartLine, Heights, chart_along, spans_widely
+from smp.draw.frame import Points, Trace, hint, trace_of
 from smp.draw.labels import plotly_text, shorten
-from smp.draw.tradeoffs.parts import (
-    BEST_MARKER,
-    BIAS,
-    KL,
-    SQUARED,
-    VARIANCE,
-    Measure,
-    Trace,
-    log_axis,
-    overlay_line,
-    run_dots,
-)
+from smp.draw.tradeoffs import parts
+from smp.draw.tradeoffs.parts import BIAS, KL, SMP, SQUARED, UNRESTRICTED, VARIANCE, Curve, Measure
+from smp.draw.tradeoffs.sentences import describe_errors, describe_split
 from smp.experiments import Point
-from smp.experiments.decomposition import BiasSplit, Cell
+from smp.experiments.decomposition import split_bias
 from smp.experiments.ranges import in_order
 from smp.inference.setting_row import Value
 
@@ -35,29 +27,12 @@ MOST_KEPT = len(_KEPT_COLOURS)
 _BAR_WIDTH = 0.5
 # An overlay this many times below SMP's lowest point leaves the frame rather than flatten SMP.
 _DEEPEST_OVERLAY = 100
-
-
-@dataclass(frozen=True)
-class Curve:
-    """The cells that have a run so far, in the order of the `values`."""
-
-    vary: str
-    values: tuple[Value, ...]
-    current: Value
-    cells: Sequence[Cell]
-    overlays: Mapping[str, Sequence[Cell]]
-
-    @property
-    def points(self) -> list[Point]:
-        return [cell.point for cell in self.cells]
-
-    def layout(self, values: Sequence[Value], title: str, log: bool = False) -> dict[str, Any]:
-        layout = curve_layout(self.vary, values, self.current, title, log)
-        layout["xaxis"]["range"] = [-0.5, len(values) - 0.5]
-        layout["legend"]["traceorder"] = "normal"
-        for shape in layout.get("shapes", []):
-            shape |= {"name": f"Now: {shape['name']}", "layer": "below"}
-        return layout | {"hovermode": "closest", "dragmode": False}
+# Each with its field of `BiasSplit`.
+_BIAS_PARTS = {
+    "The graph and ε": ("graph", palette.VERMILION),
+    "Missing samples": ("samples", palette.BLUE),
+    "Cross term": ("cross", palette.GREY),
+}
 
 
 @dataclass(frozen=True)
@@ -69,119 +44,98 @@ class KeptCurve:
     points: tuple[Point, ...]
 
 
+def error_chart(curve: Curve, measure: Measure, always_log: bool = False) -> Chart:
+    heights = curve.heights(lambda cell: measure.of(cell.point))
+    if measure is SQUARED:
+        heights = {SMP: heights[SMP]} | _heights_of(curve, BIAS, VARIANCE) | heights
+    legend = describe_errors(curve, measure)
+    chart = chart_along(curve.vary, curve.values, measure.title, heights, legend)
+    return replace(chart, logarithmic=always_log or chart.logarithmic)
+
+
 def draw_errors(
     curve: Curve, measure: Measure, kept_curves: Sequence[KeptCurve] = (), always_log: bool = False
 ) -> go.Figure:
     coloured = zip(kept_curves, _KEPT_COLOURS, strict=False)
     kept = [(one, colour) for one, colour in coloured if one.vary == curve.vary]
     values = in_order([*curve.values, *(p.value for one, _ in kept for p in one.points)])
-    averaged = [cell for cell in curve.cells if cell.point.runs >= _RUNS_FOR_MEAN]
+    curve = replace(curve, values=tuple(values))
+    chart = error_chart(curve, measure)
     lines = [trace for one, colour in kept for trace in _kept_line(one, colour, values, measure)]
-    overlays = [
-        overlay_line(name, cells, values, [measure.of(cell.point) for cell in cells])
-        for name, cells in curve.overlays.items()
-        if cells
-    ]
-    dots = run_dots(curve.cells, values, measure.of_run)
+    overlays, dots = parts.overlay_lines(chart, curve), parts.run_dots(curve, measure.of_run)
+    bars = _stack(chart, curve, measure)
 
-    own = [measure.of(point) for point in curve.points] + _heights(lines)
-    lowest, highest = min(own, default=0.0), max(own + _heights(overlays), default=0.0)
-    log = always_log or NEGLIGIBLE < lowest < highest / WIDEST_LINEAR_RANGE
-    parts = [] if measure is KL else _parts(averaged, values, measure)
-    layout = curve.layout(values, measure.title, log)
-    layout["barmode"] = "stack"
-    if log:
-        near = [height for height in _heights(overlays) if height > lowest / _DEEPEST_OVERLAY]
-        heights = near + _heights([*dots, *lines, *parts[:1]])
-        layout["yaxis"] = log_axis(measure.title, heights)
-    mean = _mean(averaged, values, measure)
-    return go.Figure([*parts, *mean[:2], *overlays, *lines, *dots, *mean[2:]], layout)
+    layout = curve.layout(chart) | {"barmode": "stack"}
+    own = [y for _, y in chart.line(SMP).points] + _ys(lines)
+    if always_log or spans_widely(own, own + _ys(overlays)):
+        near = [y for y in _ys(overlays) if y > min(own, default=0.0) / _DEEPEST_OVERLAY]
+        layout["yaxis"] = parts.log_axis(chart.y_title, near + _ys([*dots, *lines, *bars[:1]]))
+    mean = _mean(chart, curve, measure)
+    return go.Figure([*bars, *mean[:2], *overlays, *lines, *dots, *mean[2:]], layout)
 
 
-def draw_bias_split(curve: Curve, splits: Mapping[Value, BiasSplit]) -> go.Figure:
-    places = [curve.values.index(value) for value in splits]
-    parts = (
-        ("The graph and ε", "graph", palette.VERMILION),
-        ("Missing samples", "samples", palette.BLUE),
-        ("Cross term", "cross", palette.GREY),
-    )
-    traces = [
-        _bars(name, places, [getattr(split, field) for split in splits.values()], colour)
-        for name, field, colour in parts
-    ]
-    total = {
-        "name": BIAS.title,
-        "x": [curve.values.index(point.value) for point in curve.points],
-        "y": [point.bias2 for point in curve.points],
-        "mode": "lines+markers",
-        "line": {"color": palette.ORANGE, "width": 3},
-        "hovertemplate": "Bias²: %{y:.3g}<extra></extra>",
+def split_chart(curve: Curve, truth: Floats | None) -> Chart:
+    limits = {cell.point.value: cell.mean for cell in curve.overlays[UNRESTRICTED]}
+    splits = {
+        cell.point.value: split_bias(cell.mean, limits[cell.point.value], truth)
+        for cell in curve.cells
+        if truth is not None and cell.point.value in limits
     }
-    layout = curve.layout(curve.values, "Bias² and its parts") | {"barmode": "relative"}
-    return go.Figure([*traces, total], layout)
+    heights = _heights_of(curve, BIAS)
+    for name, (field, _) in _BIAS_PARTS.items():
+        heights[name] = {value: getattr(split, field) for value, split in splits.items()}
+    legend = describe_split(splits, curve.vary)
+    return chart_along(curve.vary, curve.values, "Bias² and its parts", heights, legend)
 
 
-def _heights(traces: Sequence[Trace]) -> list[float]:
-    return [height for trace in traces for height in trace["y"]]
+def draw_bias_split(chart: Chart, curve: Curve) -> go.Figure:
+    traces = [_bars(name, chart.line(name).points, c) for name, (_, c) in _BIAS_PARTS.items()]
+    total, look = chart.line(BIAS.title), {"color": palette.ORANGE, "width": 3}
+    traces.append(trace_of(total.name, total.points, "lines+markers", line=look) | hint(total.name))
+    return go.Figure(traces, curve.layout(chart) | {"barmode": "relative"})
 
 
-def _bars(name: str, places: Sequence[int], heights: Sequence[float], colour: str) -> Trace:
-    return {
-        "type": "bar",
-        "name": name,
-        "x": places,
-        "y": heights,
-        "width": _BAR_WIDTH,
-        "marker": {"color": colour, "opacity": 0.5},
-        "hovertemplate": f"{name}: %{{y:.3g}}<extra></extra>",
-    }
+def _heights_of(curve: Curve, *measures: Measure) -> Heights:
+    return {one.title: {point.value: one.of(point) for point in curve.points} for one in measures}
 
 
-def _parts(cells: Sequence[Cell], values: Sequence[Value], measure: Measure) -> list[Trace]:
-    points = [cell.point for cell in cells if cell.point.runs >= _RUNS_FOR_PARTS]
-    places = [values.index(point.value) for point in points]
-    parts = [(BIAS, palette.ORANGE)] * (measure is SQUARED) + [(VARIANCE, palette.GREEN)]
-    return [
-        _bars(part.title, places, [part.of(point) for point in points], colour)
-        for part, colour in parts
-        if points
-    ]
+def _ys(traces: Sequence[Trace]) -> list[float]:
+    return [y for trace in traces for y in trace["y"]]
 
 
-def _mean(cells: Sequence[Cell], values: Sequence[Value], measure: Measure) -> list[Trace]:
+def _with_runs(line: ChartLine, curve: Curve, least: int) -> Points:
+    return [at for at, point in zip(line.points, curve.points, strict=True) if point.runs >= least]
+
+
+def _bars(name: str, points: Points, colour: str) -> Trace:
+    marker = {"color": colour, "opacity": 0.5}
+    return trace_of(name, points, type="bar", width=_BAR_WIDTH, marker=marker) | hint(name)
+
+
+def _stack(chart: Chart, curve: Curve, measure: Measure) -> list[Trace]:
+    """The parts that add up to the measure."""
+    bars = []
+    for part, colour in ((BIAS, palette.ORANGE), (VARIANCE, palette.GREEN)):
+        line = chart.line(SMP if part is measure else part.title)
+        if line.points and (points := _with_runs(line, curve, _RUNS_FOR_PARTS)):
+            bars.append(_bars(part.title, points, colour))
+    return bars
+
+
+def _mean(chart: Chart, curve: Curve, measure: Measure) -> list[Trace]:
     """The band, the mean and the best point."""
-    if not cells:
+    if not (means := _with_runs(chart.line(SMP), curve, _RUNS_FOR_MEAN)):
         return []
-    places = [values.index(cell.point.value) for cell in cells]
-    means = [measure.of(cell.point) for cell in cells]
+    cells = [cell for cell in curve.cells if cell.point.runs >= _RUNS_FOR_MEAN]
+    places = [x for x, _ in means]
     lows, highs = zip(*(_band(list(map(measure.of_run, c.dots))) for c in cells), strict=True)
-    best = means.index(min(means))
+    outline = list(zip(places + places[::-1], lows + highs[::-1], strict=True))
+    fill = {"fill": "toself", "fillcolor": "rgba(47, 143, 208, 0.18)"}
+    best, star = min(means, key=lambda point: point[1]), dict(parts.BEST_MARKER)
     return [
-        {
-            "name": "± 2 standard errors",
-            "x": places + places[::-1],
-            "y": [*lows, *highs[::-1]],
-            "mode": "none",
-            "fill": "toself",
-            "fillcolor": "rgba(47, 143, 208, 0.18)",
-            "hoverinfo": "skip",
-        },
-        {
-            "name": "Mean",
-            "x": places,
-            "y": means,
-            "mode": "lines",
-            "line": {"color": palette.BLUE, "width": 3},
-            "hovertemplate": "Mean: %{y:.3g}<extra></extra>",
-        },
-        {
-            "name": "Lowest" if measure is VARIANCE else "Best",
-            "x": [places[best]],
-            "y": [means[best]],
-            "mode": "markers",
-            "marker": dict(BEST_MARKER),
-            "hoverinfo": "skip",
-        },
+        trace_of("± 2 standard errors", outline, "none", hoverinfo="skip", **fill),
+        parts.mean_line(means),
+        trace_of(measure.best, [best], "markers", marker=star, hoverinfo="skip"),
     ]
 
 
@@ -199,13 +153,6 @@ def _kept_line(
         if measure is KL:
             return []
         name, measure = f"{name} (variance only)", VARIANCE
-    return [
-        {
-            "name": name,
-            "x": [values.index(point.value) for point in kept.points],
-            "y": [measure.of(point) for point in kept.points],
-            "mode": "lines+markers",
-            "line": {"color": colour, "width": 2.5},
-            "hovertemplate": "Kept: %{y:.3g}<extra></extra>",
-        }
-    ]
+    points = [(values.index(point.value), measure.of(point)) for point in kept.points]
+    look = {"color": colour, "width": 2.5}
+    return [trace_of(name, points, "lines+markers", line=look) | hint("Kept")]

@@ -1,21 +1,30 @@
 """One probability: every run's estimate of it, about the exact value."""
 
+from dataclasses import replace
+
 import numpy as np
 import plotly.graph_objects as go
 
 from smp.compiled import Floats
 from smp.draw import palette
+from smp.draw.chart import Chart, ChartLine, chart_along
 from smp.draw.curve import name_value
+from smp.draw.frame import trace_of
 from smp.draw.labels import format_value, plotly_text, shorten
-from smp.draw.tradeoffs.errors import Curve
-from smp.draw.tradeoffs.parts import overlay_line, run_dots
+from smp.draw.tradeoffs.parts import SMP, Curve, mean_line, overlay_lines, run_dots
 from smp.experiments.decomposition import Cell
+from smp.model import Model
 
 # The precision of a reference file.
 _SAME_PROBABILITY = 1e-6
 
 
-def hardest_entry(curve: Curve, truth: Floats | None) -> int:
+def estimate_entries(model: Model) -> list[tuple[int, int]]:
+    """The variable and the state at each place in an estimate."""
+    return [(v, state) for v in model.unobserved for state in range(model.cardinalities[v])]
+
+
+def _hardest_entry(curve: Curve, truth: Floats | None) -> int:
     """The probability with the largest squared error over all runs, or else variance."""
     totals = [
         np.square(dot.trial.estimate - (cell.mean if truth is None else truth))
@@ -26,31 +35,39 @@ def hardest_entry(curve: Curve, truth: Floats | None) -> int:
     return int(np.sum(totals, axis=0).round(9).argmax()) if totals else 0
 
 
-def draw_estimates(curve: Curve, entry: int, name: str, truth: Floats | None) -> go.Figure:
-    """`entry` is the probability's place in an estimate."""
-    values = curve.values
-    traces = [
-        overlay_line(overlay, cells, values, [float(cell.mean[entry]) for cell in cells])
-        for overlay, cells in curve.overlays.items()
-        if cells
-    ]
+def estimate_chart(
+    curve: Curve, model: Model, truth: Floats | None, chosen: tuple[int, int] | None = None
+) -> tuple[Chart, int]:
+    """Of the `chosen` variable and state, or else the hardest; and its place in an estimate."""
+    entries = estimate_entries(model)
+    entry = _hardest_entry(curve, truth) if chosen is None else entries.index(chosen)
+    variable, state = model.variables[entries[entry][0]], entries[entry][1]
+    name = f"P({variable.name} = {variable.states[state]})"
+    heights = curve.heights(lambda cell: float(cell.mean[entry]))
     if truth is not None:
-        exact = {"name": "Exact", "x": [-0.5, len(values) - 0.5], "y": [float(truth[entry])] * 2}
-        traces.append(exact | {"mode": "lines", "line": {"color": palette.GREEN, "width": 3}})
-    mean = {
-        "name": "Mean",
-        "x": [values.index(cell.point.value) for cell in curve.cells],
-        "y": [float(cell.mean[entry]) for cell in curve.cells],
-        "mode": "lines",
-        "line": {"color": palette.BLUE, "width": 3},
-        "hovertemplate": "Mean: %{y:.3g}<extra></extra>",
-    }
-    # Whether a run missed a value of some other variable is beside the point here.
-    dots = run_dots(curve.cells, values, lambda dot: float(dot.trial.estimate[entry]))
-    dots = [trace for trace in dots if trace["name"] != "Missed a value"]
-    layout = curve.layout(values, plotly_text(shorten(name, 44)))
+        heights["Exact"] = dict.fromkeys(curve.values, float(truth[entry]))
+    legend = describe_estimates(curve, entry, name, truth)
+    chart = chart_along(curve.vary, curve.values, name, heights, legend)
+    runs = tuple(
+        (float(curve.values.index(cell.point.value)), float(dot.trial.estimate[entry]))
+        for cell in curve.cells
+        for dot in cell.dots
+    )
+    lines = (*chart.lines, ChartLine("Runs", runs, "dots"))
+    return replace(chart, lines=lines, logarithmic=False), entry
+
+
+def draw_estimates(chart: Chart, curve: Curve, entry: int) -> go.Figure:
+    layout = curve.layout(replace(chart, y_title=plotly_text(shorten(chart.y_title, 44))))
     layout["yaxis"]["rangemode"] = "normal"
-    return go.Figure([*traces, mean, *dots], layout)
+    traces = overlay_lines(chart, curve)
+    for _, exact in chart.line("Exact").points[:1]:
+        ends = [(x, exact) for x in layout["xaxis"]["range"]]
+        traces.append(trace_of("Exact", ends, "lines", line={"color": palette.GREEN, "width": 3}))
+    # Whether a run missed a value of some other variable is beside the point here.
+    dots = run_dots(curve, lambda dot: float(dot.trial.estimate[entry]))
+    dots = [trace for trace in dots if trace["name"] != "Missed a value"]
+    return go.Figure([*traces, mean_line(chart.line(SMP).points), *dots], layout)
 
 
 def describe_estimates(curve: Curve, entry: int, name: str, truth: Floats | None) -> str:

@@ -1,17 +1,19 @@
 """The error over two settings at once."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import plotly.graph_objects as go
 
-from smp.draw.curve import CLEAR_FACTOR, NEGLIGIBLE, SYMBOLS, knob_axis, name_value
-from smp.draw.frame import tight_frame
+from smp.draw.chart import NEGLIGIBLE, HeatMap, Patch
+from smp.draw.curve import CLEAR_FACTOR, SYMBOLS, name_value
+from smp.draw.frame import even_axis, tight_frame, trace_of
 from smp.draw.labels import format_setting, format_value
-from smp.draw.tradeoffs.parts import BEST_MARKER, VARIANCE, Measure, name_knobs, run_id
+from smp.draw.tradeoffs.parts import BEST_MARKER, Measure, name_knobs, run_id
 from smp.experiments.decomposition import Cell
 from smp.inference.setting_row import Value
+from smp.inference.settings import SWEEPABLE
 
 # Dark text is legible on all of it, in either theme.
 _COLOURS = ((0, "#eef6fc"), (0.5, "#f6d58a"), (1, "#e8803a"))
@@ -30,38 +32,52 @@ class Grid:
     cells: Mapping[tuple[Value, Value], Cell]
 
 
+def heat_map(grid: Grid, measure: Measure) -> HeatMap:
+    patches = tuple(
+        Patch(
+            grid.columns.index(column),
+            grid.rows.index(row),
+            float(measure.of(cell.point)),
+            bool(cell.point.unconverged),
+            bool(cell.point.missed),
+        )
+        for (column, row), cell in grid.cells.items()
+    )
+    across, up = SWEEPABLE[grid.across].label, SWEEPABLE[grid.up].label
+    columns, rows = (tuple(map(format_setting, side)) for side in (grid.columns, grid.rows))
+    legend = describe_heat_map(grid, measure)
+    return HeatMap(measure.title, across, up, columns, rows, patches, legend)
+
+
 def draw_heat_map(grid: Grid, measure: Measure) -> go.Figure:
-    """Colours are logarithmic, and zero takes that of the least error above it."""
-    errors = {place: measure.of(cell.point) for place, cell in grid.cells.items()}
-    floor = min((error for error in errors.values() if error > NEGLIGIBLE), default=1.0)
-    depths = {place: math.log10(max(error, floor)) for place, error in errors.items()}
-    labels = {p: format_value(e) if e > NEGLIGIBLE else "0" for p, e in errors.items()}
-    hints = {
-        place: f"{labels[place]}<br>{name_knobs(cell.dots[0].trial.settings)}"
-        for place, cell in grid.cells.items()
-    }
-    ids = {place: run_id(cell.dots[0].trial.settings) for place, cell in grid.cells.items()}
+    heat = heat_map(grid, measure)
+    patches, floor = heat.patches, heat.floor
+    runs = {p: c.dots[0].trial.settings for p, c in zip(patches, grid.cells.values(), strict=True)}
 
-    def table(of: Mapping[tuple[Value, Value], object], blank: object) -> list[list[object]]:
-        return [[of.get((column, row), blank) for column in grid.columns] for row in grid.rows]
+    def table(of: Callable[[Patch], object], blank: object = "") -> list[list[object]]:
+        rows = [[blank] * len(heat.columns) for _ in heat.rows]
+        for patch in patches:
+            rows[patch.row][patch.column] = of(patch)
+        return rows
 
+    depths = {patch: math.log10(max(patch.error, floor)) for patch in patches}
     low, high = math.log10(floor), max(depths.values(), default=0.0)
-    ticks = sorted({low, (low + high) / 2, high}) if max(errors.values(), default=0) else []
+    ticks = sorted({low, (low + high) / 2, high}) if any(p.error for p in patches) else []
     traces = [
         {
             "type": "heatmap",
-            "name": measure.title,
-            "z": table(depths, None),
-            "text": table(labels, ""),
-            "hovertext": table(hints, ""),
-            "customdata": table(ids, ""),
+            "name": heat.title,
+            "z": table(depths.get, None),
+            "text": table(lambda patch: patch.text),
+            "hovertext": table(lambda patch: f"{patch.text}<br>{name_knobs(runs[patch])}"),
+            "customdata": table(lambda patch: run_id(runs[patch])),
             "texttemplate": "%{text}" if len(grid.columns) <= _MOST_LABELLED_COLUMNS else "",
             "textfont": {"color": _INK},
             "hovertemplate": "%{hovertext}<br>Click to open its first run<extra></extra>",
             "hoverongaps": False,
             "colorscale": _COLOURS,
             "colorbar": {
-                "title": {"text": measure.title, "side": "right"},
+                "title": {"text": heat.title, "side": "right"},
                 "tickvals": ticks,
                 "ticktext": [format_value(10**tick) for tick in ticks],
                 "thickness": 12,
@@ -71,38 +87,20 @@ def draw_heat_map(grid: Grid, measure: Measure) -> go.Figure:
             "ygap": 2,
         }
     ]
-    cells = grid.cells
-    best = [min(errors, key=errors.__getitem__)] if errors else []
     ring, cross = ({"symbol": s, "color": "#a33f00"} for s in ("circle-open", "x-thin-open"))
     marks = (
-        (
-            "Lowest" if measure is VARIANCE else "Best",
-            best,
-            -0.36,
-            0.25,
-            BEST_MARKER | {"size": 14},
-        ),
-        ("Unconverged", [p for p in cells if cells[p].point.unconverged], 0.4, 0.25, ring),
-        ("Missed a value", [p for p in cells if cells[p].point.missed], 0.4, -0.25, cross),
+        (measure.best, filter(None, [heat.lowest]), -0.36, 0.25, BEST_MARKER | {"size": 14}),
+        ("Unconverged", [patch for patch in patches if patch.unconverged], 0.4, 0.25, ring),
+        ("Missed a value", [patch for patch in patches if patch.missed], 0.4, -0.25, cross),
     )
     traces += [
-        {
-            "name": name,
-            "x": [grid.columns.index(column) + right for column, _ in places],
-            "y": [grid.rows.index(row) + above for _, row in places],
-            "mode": "markers",
-            "marker": {"size": 7} | marker,
-            "hoverinfo": "skip",
-        }
-        for name, places, right, above, marker in marks
-        if places
+        trace_of(name, places, "markers", marker={"size": 7} | marker, hoverinfo="skip")
+        for name, some, right, above, marker in marks
+        if (places := [(patch.column + right, patch.row + above) for patch in some])
     ]
     layout = {
-        axis: knob_axis(vary, values) | {"range": [-0.5, len(values) - 0.5], "showgrid": False}
-        for axis, vary, values in (
-            ("xaxis", grid.across, grid.columns),
-            ("yaxis", grid.up, grid.rows),
-        )
+        "xaxis": even_axis(heat.x_title, heat.columns, 0.5) | {"showgrid": False},
+        "yaxis": even_axis(heat.y_title, heat.rows, 0.5) | {"showgrid": False},
     }
     return go.Figure(traces, {**layout, **tight_frame(), "showlegend": True, "dragmode": False})
 

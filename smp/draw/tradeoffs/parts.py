@@ -1,23 +1,25 @@
 """What the figures share: the measures of error, and single runs as dots that can be clicked."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any
 
 from smp.draw import palette
-from smp.draw.curve import NEGLIGIBLE, error_axis, name_value
+from smp.draw.chart import NEGLIGIBLE, Chart, Heights
+from smp.draw.curve import mark_value, name_value
+from smp.draw.frame import Points, Trace, chart_layout, error_axis, hint, trace_of
 from smp.draw.labels import format_value
 from smp.experiments import Point
 from smp.experiments.decomposition import Cell, Dot
-from smp.experiments.sweeps import KNOBS
 from smp.inference import Settings
+from smp.inference.methods import METHODS
 from smp.inference.setting_row import Value
+from smp.inference.settings import SWEEPABLE
 
-Trace = dict[str, Any]
-
-IJGP, SAMPLES_ALONE, UNRESTRICTED = "IJGP", "Samples alone", "k = all"
+SMP, IJGP, SAMPLES_ALONE = (METHODS[name].title for name in ("smp", "ijgp", "samples"))
+UNRESTRICTED = name_value("k", SWEEPABLE["k"].unbounded)
 # The colour, dash and symbol of each curve that is laid over SMP's.
 OVERLAYS = MappingProxyType(
     {
@@ -37,6 +39,7 @@ class Measure:
     field: str  # of Point
     title: str
     noun: str
+    best: str = "Best"  # the name of its lowest point
 
     def of(self, point: Point) -> float:
         return getattr(point, self.field)
@@ -48,17 +51,44 @@ class Measure:
 SQUARED = Measure("mse", "Squared error", "mean squared error")
 KL = Measure("kl", "KL", "mean KL")
 BIAS = Measure("bias2", "Bias²", "bias²")
-VARIANCE = Measure("variance", "Variance", "variance")
+VARIANCE = Measure("variance", "Variance", "variance", "Lowest")
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The cells that have a run so far, in the order of the `values`."""
+
+    vary: str
+    values: tuple[Value, ...]
+    current: Value
+    cells: Sequence[Cell]
+    overlays: Mapping[str, Sequence[Cell]]
+
+    @property
+    def points(self) -> list[Point]:
+        return [cell.point for cell in self.cells]
+
+    def heights(self, of: Callable[[Cell], float]) -> Heights:
+        named = {SMP: self.cells, **self.overlays}
+        return {name: {c.point.value: of(c) for c in cells} for name, cells in named.items()}
+
+    def layout(self, chart: Chart) -> dict[str, Any]:
+        """Linear, since bars stand on zero."""
+        layout = chart_layout(chart, 0.5) | {"yaxis": error_axis(chart.y_title, False)}
+        layout["legend"]["traceorder"] = "normal"
+        marks = mark_value(self.vary, self.values, self.current)
+        shapes = [mark | {"name": f"Now: {mark['name']}", "layer": "below"} for mark in marks]
+        return layout | {"shapes": shapes, "hovermode": "closest", "dragmode": False}
 
 
 def run_id(settings: Settings) -> str:
     """What a click on a run reports: enough to tell it from the others in its figure."""
-    knobs = [getattr(settings, field) for field in KNOBS.values()]
+    knobs = [getattr(settings, row.name) for row in SWEEPABLE.values()]
     return " ".join(map(str, [settings.method, settings.representation, *knobs, settings.seed]))
 
 
-def name_knobs(settings: Settings, knobs: Sequence[str] = tuple(KNOBS)) -> str:
-    return ", ".join(name_value(vary, getattr(settings, KNOBS[vary])) for vary in knobs)
+def name_knobs(settings: Settings, knobs: Sequence[str] = tuple(SWEEPABLE)) -> str:
+    return ", ".join(name_value(vary, getattr(settings, SWEEPABLE[vary].name)) for vary in knobs)
 
 
 def name_run(dot: Dot) -> str:
@@ -69,13 +99,11 @@ def name_run(dot: Dot) -> str:
     return f"{name_knobs(settings)}, seed {settings.seed}{faults}"
 
 
-def run_dots(
-    cells: Sequence[Cell], values: Sequence[Value], height: Callable[[Dot], float]
-) -> list[Trace]:
+def run_dots(curve: Curve, height: Callable[[Dot], float]) -> list[Trace]:
     """Each run as a dot, and over it a ring if it is unconverged and a cross if it missed."""
     placed = [
-        (values.index(cell.point.value) + _scatter(number), dot)
-        for cell in cells
+        (curve.values.index(cell.point.value) + _scatter(number), dot)
+        for cell in curve.cells
         for number, dot in enumerate(cell.dots)
     ]
     ring = {"symbol": "circle-open", "size": 12, "color": palette.VERMILION}
@@ -86,41 +114,45 @@ def run_dots(
         ("Missed a value", [(x, dot) for x, dot in placed if dot.missed], cross),
     )
     return [
-        {
-            "name": name,
-            "x": [x for x, _ in some],
-            "y": [height(dot) for _, dot in some],
-            "text": [name_run(dot) for _, dot in some],
-            "customdata": [run_id(dot.trial.settings) for _, dot in some],
-            "mode": "markers",
-            "marker": marker,
-            "hovertemplate": "%{y:.3g}<br>%{text}<br>Click to open this run<extra></extra>",
-        }
+        trace_of(name, [(x, height(dot)) for x, dot in some], "markers", marker=marker)
+        | clickable([dot for _, dot in some])
         for name, some, marker in kinds
         if some
     ]
 
 
-def overlay_line(
-    name: str, cells: Sequence[Cell], values: Sequence[Value], heights: Sequence[float]
-) -> Trace:
-    """A hollow marker is unconverged. The samples alone have no messages to open."""
-    colour, dash, symbol = OVERLAYS[name]
-    clickable = name != SAMPLES_ALONE
+def clickable(dots: Sequence[Dot]) -> Trace:
     return {
-        "name": name,
-        "x": [values.index(cell.point.value) for cell in cells],
-        "y": list(heights),
-        "text": [", unconverged" if cell.point.unconverged else "" for cell in cells],
-        "customdata": [run_id(cell.dots[0].trial.settings) if clickable else "" for cell in cells],
-        "mode": "lines+markers",
-        "line": {"color": colour, "dash": dash, "width": 2},
-        "marker": {
-            "symbol": [symbol + ("-open" if cell.point.unconverged else "") for cell in cells],
-            "size": 10 if name == IJGP else 8,
-        },
-        "hovertemplate": f"{name}: %{{y:.3g}}%{{text}}<extra></extra>",
+        "text": list(map(name_run, dots)),
+        "customdata": [run_id(dot.trial.settings) for dot in dots],
+        "hovertemplate": "%{y:.3g}<br>%{text}<br>Click to open this run<extra></extra>",
     }
+
+
+def mean_line(points: Points) -> Trace:
+    look = {"color": palette.BLUE, "width": 3}
+    return trace_of("Mean", points, "lines", line=look) | hint("Mean")
+
+
+def overlay_lines(chart: Chart, curve: Curve) -> list[Trace]:
+    """A hollow marker is unconverged. The samples alone have no messages to open."""
+    return [
+        trace_of(
+            name,
+            chart.line(name).points,
+            "lines+markers",
+            text=[", unconverged" if cell.point.unconverged else "" for cell in cells],
+            customdata=[run_id(c.dots[0].trial.settings) * (name != SAMPLES_ALONE) for c in cells],
+            line={"color": colour, "dash": dash, "width": 2},
+            marker={
+                "symbol": [symbol + ("-open" if cell.point.unconverged else "") for cell in cells],
+                "size": 10 if name == IJGP else 8,
+            },
+            hovertemplate=f"{name}: %{{y:.3g}}%{{text}}<extra></extra>",
+        )
+        for name, (colour, dash, symbol) in OVERLAYS.items()
+        if (cells := curve.overlays.get(name))
+    ]
 
 
 def log_axis(

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from itertools import combinations
 
-from smp.draw.curve import CLEAR_FACTOR, NEGLIGIBLE, SYMBOLS, describe_curve, name_value
+from smp.draw.chart import NEGLIGIBLE
+from smp.draw.curve import CLEAR_FACTOR, SYMBOLS, describe_curve, name_value
 from smp.draw.labels import format_value
-from smp.draw.tradeoffs.errors import Curve
 from smp.draw.tradeoffs.parts import (
     BIAS,
     IJGP,
@@ -13,11 +13,13 @@ from smp.draw.tradeoffs.parts import (
     SAMPLES_ALONE,
     UNRESTRICTED,
     VARIANCE,
+    Curve,
     Measure,
 )
 from smp.experiments import Point
 from smp.experiments.decomposition import BiasSplit
 from smp.inference.setting_row import Value
+from smp.inference.settings import SWEEPABLE
 
 # A variance from a few runs is noisy, so a smaller change is not called a rise or a fall.
 _CLEAR_CHANGE = 1.25
@@ -41,13 +43,13 @@ def describe_errors(curve: Curve, measure: Measure) -> str:
 def judge_theorem(curve: Curve) -> str:
     """Theorem 3's bias is that at k = all, so it is judged on that curve only."""
     points = [point for point in curve.points if point.runs > 1]
-    if curve.vary == "k":
-        theorem, claims = "Theorem 4", [_trend("the variance", points, VARIANCE, False, "k")]
+    if (row := SWEEPABLE[curve.vary]).part == "samples":
+        theorem, claims = "Theorem 4", [_trend("the variance", points, VARIANCE, False, curve.vary)]
     else:
         limit = [cell.point for cell in curve.overlays.get(UNRESTRICTED, ())]
         if curve.cells and curve.cells[0].dots[0].trial.settings.k == "all":
             limit, points = [point for point in curve.points if point.bias2 is not None], []
-        finer = curve.vary == "i"  # a larger ε acts as a smaller cluster
+        finer = bool(row.unbounded)  # a larger bound acts as a larger cluster, unlike a larger ε
         theorem = "Theorem 3"
         claims = [
             _trend("the variance", points, VARIANCE, finer, curve.vary),

@@ -7,14 +7,14 @@ import streamlit as st
 
 from smp.course.notebook.entries import Findings, Run
 from smp.course.notebook.findings import error_numbers, pin_diagram, pin_run, pin_series
-from smp.draw.curve import describe_curve
-from smp.draw.static.chart import chart_along, error_lines
+from smp.draw.curve import curve_chart
 from smp.draw.static.network import network_of_clusters
-from smp.draw.tradeoffs.parts import name_knobs
+from smp.draw.tradeoffs.parts import SMP, name_knobs
 from smp.errors import BudgetError, InputError
 from smp.experiments.decomposition import measure_cells
 from smp.experiments.trials import Trial
 from smp.inference import Result
+from smp.inference.methods import METHODS
 from smp.model import Model
 from smp.ui.computing import runs
 from smp.ui.explore.state import AXIS, FUNCTION
@@ -24,8 +24,6 @@ from smp.ui.pool.work import CurvePlan, Estimate, plan_curve
 from smp.ui.visitor.choices import Marginals
 from smp.ui.visitor.selection import select
 from smp.ui.visitor.state import Visitor
-
-_METHODS = {"IJGP": "ijgp", "Samples alone": "samples"}
 
 
 def read_pin(visitor: Visitor) -> Pin:
@@ -51,7 +49,7 @@ def read_pin(visitor: Visitor) -> Pin:
                 for name, items in baselines.items()
                 if not items
             )
-        found = Findings(remarks, (pin_run("SMP", result, settings, exact), *others))
+        found = Findings(remarks, (pin_run(SMP, result, settings, exact), *others))
         if cluster is not None:
             found = _with_cluster(found, result, cluster, role)
         return _with_curve(found, result, plan, done, exact)
@@ -60,9 +58,10 @@ def read_pin(visitor: Visitor) -> Pin:
 
 
 def _baseline(name: str, estimate: Estimate, model: Model, exact: Marginals) -> Run:
-    method, errors = _METHODS[name], error_numbers(model, estimate.marginals, exact)
-    converged = bool(estimate.converged) if method == "ijgp" else None
-    return Run(name, {"method": method}, errors, converged=converged)
+    method = next(method for method in METHODS.values() if method.title == name)
+    converged = bool(estimate.converged) if method.passes_messages else None
+    errors = error_numbers(model, estimate.marginals, exact)
+    return Run(name, {"method": method.name}, errors, converged=converged)
 
 
 def _with_cluster(found: Findings, result: Result, cluster: int, role: str) -> Findings:
@@ -86,7 +85,7 @@ def _with_curve(
     if not (points := [cell.point for cell in cells]):
         return replace(found, remarks=(*found.remarks, "The curve had no run when it was pinned."))
     account = describe_runs(points, len(done), plan.runs * len(plan.values), "when it was pinned")
-    legend = f"{describe_curve(points, plan.vary)} {account}".strip()
-    chart = chart_along(plan.vary, plan.values, "Squared error", error_lines(points), legend)
-    series = pin_series("SMP", plan.vary, cells, result.settings)
+    chart = curve_chart(points, plan.vary, plan.values)
+    chart = replace(chart, legend=f"{chart.legend} {account}".strip())
+    series = pin_series(SMP, plan.vary, cells, result.settings)
     return replace(found, series=(series,), charts=(chart,))

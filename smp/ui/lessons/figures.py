@@ -11,7 +11,7 @@ from smp.course.fields import spell
 from smp.course.lessons.lesson import Figure
 from smp.course.lessons.prose import spell_number
 from smp.course.lessons.reader import LessonFile
-from smp.course.lessons.views import Drawn, Panel, draw
+from smp.course.lessons.views import Drawn, DrawnView, draw
 from smp.course.scene import PAGES
 from smp.draw.labels import format_log_value
 from smp.representations.add.named import NamedAdd
@@ -61,7 +61,7 @@ def show_figure(computer: Computer, file: LessonFile, figure: Figure) -> None:
             keep_address(computer.visitor, key)
 
 
-def _show_panel(panel: Panel, figure_key: str, with_sizes: bool) -> None:
+def _show_panel(panel: DrawnView, figure_key: str, with_sizes: bool) -> None:
     content, key = panel.content, f"{figure_key}-{panel.view}"
     described = panel.caption or f"A figure of the {panel.view}"
     if isinstance(content, NamedAdd):

@@ -7,6 +7,7 @@ from types import MappingProxyType
 import numpy as np
 import streamlit as st
 
+from smp.draw.diagram import describe_arcs
 from smp.draw.labels import counted, format_value, list_names
 from smp.inference.trace import Frame, Trace
 from smp.notation import format_count
@@ -89,7 +90,7 @@ def show_cluster_heading(trace: Trace, cluster: int, shown: list[Shown]) -> Delt
 
 def _arcs(trace: Trace, shown: list[Shown]) -> str:
     scopes = (variable for one in shown for variable in one.function.scope)
-    return function_panel.describe_arcs(trace.model.variables, scopes)
+    return describe_arcs(trace.model.variables, scopes)
 
 
 def ask_hide_zero(shown: list[Shown]) -> bool:

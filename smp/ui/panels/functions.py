@@ -2,12 +2,20 @@
 
 import hashlib
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import streamlit as st
 
-from smp.draw.diagram import MORE_ARCS, Folding, draw_diagram, fold, node_id, path_ids
+from smp.draw.diagram import (
+    MORE_ARCS,
+    Folding,
+    describe_arcs,
+    draw_diagram,
+    fold,
+    node_id,
+    path_ids,
+)
 from smp.draw.labels import counted, list_names
 from smp.errors import SMPError
 from smp.model import Model, Variable
@@ -195,11 +203,3 @@ def describe_folding(variables: Sequence[Variable], view: DiagramFocus, folding:
         hint = "; click a “…” to open it" if folding.folded or folding.skipped else ""
         sentences.append(f"{counted(folding.hidden, 'node')} folded away{hint}.")
     return " ".join(sentences)
-
-
-def describe_arcs(variables: Sequence[Variable], tested: Iterable[int]) -> str:
-    pairs = {tuple(variables[v].states) for v in tested if len(variables[v].states) == 2}
-    if not pairs:
-        return ""
-    false, true = pairs.pop() if len(pairs) == 1 else ("first state", "second state")
-    return f"Solid arc: {true}; dashed: {false}."

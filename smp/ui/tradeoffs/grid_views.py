@@ -1,25 +1,26 @@
 """The views over two things at once: a heat map of two knobs, and a knob by representation."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import combinations
 from operator import attrgetter
 
 import streamlit as st
 
-from smp.draw.curve import SYMBOLS
-from smp.draw.tradeoffs.costs import SIZE, TIME, describe_costs, draw_costs
-from smp.draw.tradeoffs.heat import Grid, describe_heat_map, draw_heat_map
-from smp.draw.tradeoffs.parts import BIAS, KL, SQUARED, VARIANCE, Measure
+from smp.course.notebook.entries import Findings
+from smp.draw.curve import SYMBOLS, name_value
+from smp.draw.tradeoffs.costs import SIZE, TIME, cost_chart, describe_costs, draw_costs
+from smp.draw.tradeoffs.heat import Grid, describe_heat_map, draw_heat_map, heat_map
+from smp.draw.tradeoffs.parts import BIAS, KL, SQUARED, VARIANCE
 from smp.experiments import Point
-from smp.ui.tradeoffs.live import LiveStudy, Truth, find_truth, show_sentence
-from smp.ui.tradeoffs.open_run import show_runs_figure
-from smp.ui.tradeoffs.state import Results, TradeoffsState
+from smp.experiments.decomposition import Cell
+from smp.ui.streamlit_private import DeltaGenerator
+from smp.ui.tradeoffs.state import Results, Study
 from smp.ui.tradeoffs.studies import cost_study, grid_study
-from smp.ui.tradeoffs.toolbar import ask_sweep, ask_values, toolbar
+from smp.ui.tradeoffs.sweep_view import SweepView
+from smp.ui.tradeoffs.toolbar import ask_sweep, ask_values, values_in_force
 from smp.ui.visitor.scenes import LinkedOption
-from smp.ui.visitor.state import Visitor
 
-_HEIGHT = 350
+_COSTS = {"time": TIME, "size": SIZE}
 
 KNOB_PAIR = LinkedOption(
     "sweep", "heat-knobs", {",".join(pair): pair for pair in combinations(SYMBOLS, 2)}
@@ -30,54 +31,75 @@ HEAT_MEASURE = LinkedOption(
 COST_MEASURE = LinkedOption("show", "cost-measure", {m.field: m for m in (SQUARED, KL)})
 
 
-def show_heat_view(visitor: Visitor, state: TradeoffsState) -> None:
-    truth, row, alerts = find_truth(visitor), toolbar(), st.container()
-    with row:
-        across, up = KNOB_PAIR.ask_in_a_row(
-            "Sweep", format_func=lambda pair: ", ".join(SYMBOLS[vary] for vary in pair)
-        )
-        columns, rows = (ask_values(state, visitor.choice.model, v, alerts) for v in (across, up))
-        measure = _ask_measure(truth, HEAT_MEASURE)
-    study = grid_study(visitor.settings, across, columns, up, rows, state.runs["heat"])
+class HeatView(SweepView):
+    runs_key = "heat"
 
-    def draw(results: Results) -> Sequence[Point]:
-        cells = {
-            (cell.point.value, value): cell
-            for value, series in study.series.items()
-            for cell in results.cells(series)
-        }
-        grid = Grid(across, columns, up, rows, cells)
-        alt = f"{measure.title} over {SYMBOLS[across]} and {SYMBOLS[up]}"
-        show_runs_figure(visitor, study, draw_heat_map(grid, measure), "sweep", alt, _HEIGHT)
-        show_sentence(describe_heat_map(grid, measure))
-        return [cell.point for cell in cells.values()]
+    def ask(self, alerts: DeltaGenerator) -> None:
+        KNOB_PAIR.ask_in_a_row("Sweep", format_func=lambda two: ", ".join(SYMBOLS[v] for v in two))
+        for vary in self.knobs():
+            ask_values(self.state, self.model, vary, alerts)
+        if self.has_exact:
+            _ask_measure(HEAT_MEASURE)
 
-    LiveStudy(visitor, state, truth, study, "heat").show(draw)
+    @staticmethod
+    def knobs() -> tuple[str, ...]:
+        return KNOB_PAIR.value
+
+    def plan(self, runs: int) -> Study:
+        self.measure = HEAT_MEASURE.value if self.has_exact else VARIANCE
+        self.subject, self.up = self.measure.title, self.knobs()[1]
+        self.rows = values_in_force(self.state, self.model, self.up)
+        return grid_study(self.settings, self.vary, self.values, self.up, self.rows, runs)
+
+    def grid(self, results: Results) -> Grid:
+        rows = self.study.series.items()
+        cells = {(cell.point.value, row): cell for row, one in rows for cell in results.cells(one)}
+        return Grid(self.vary, self.values, self.up, self.rows, cells)
+
+    def draw(self, results: Results) -> Sequence[Point]:
+        grid, measure = self.grid(results), self.measure
+        alt = f"{measure.title} over {SYMBOLS[self.vary]} and {SYMBOLS[self.up]}"
+        self.show_figure(draw_heat_map(grid, measure), describe_heat_map(grid, measure), alt)
+        return [cell.point for cell in grid.cells.values()]
+
+    def findings(self, results: Results) -> Findings:
+        rows = self.study.series.items()
+        series = self.series({name_value(self.up, row): results.cells(one) for row, one in rows})
+        return Findings(series=series, heat_map=heat_map(self.grid(results), self.measure))
 
 
-def show_cost_view(visitor: Visitor, state: TradeoffsState) -> None:
-    truth, row, alerts = find_truth(visitor), toolbar(), st.container()
-    with row:
-        vary, values = ask_sweep(state, visitor.choice.model, alerts)
-        measure = _ask_measure(truth, COST_MEASURE)
-    study = cost_study(visitor.settings, vary, values, state.runs["cost"])
+class CostView(SweepView):
+    subject, runs_key = "Cost", "cost"
 
-    def draw(results: Results) -> Sequence[Point]:
-        cells = {str(name): results.cells(series) for name, series in study.series.items()}
-        if measure is VARIANCE:  # that of one run is zero, which would take the frontier
-            cells = {name: [c for c in some if c.point.runs > 1] for name, some in cells.items()}
-        costs = {"time": TIME, "size": SIZE}
-        for column, (key, cost) in zip(st.columns(2, gap="medium"), costs.items(), strict=True):
+    def ask(self, alerts: DeltaGenerator) -> None:
+        ask_sweep(self.state, self.model, alerts)
+        if self.has_exact:
+            _ask_measure(COST_MEASURE)
+
+    def plan(self, runs: int) -> Study:
+        self.measure = COST_MEASURE.value if self.has_exact else VARIANCE
+        return cost_study(self.settings, self.vary, self.values, runs)
+
+    def draw(self, results: Results) -> Sequence[Point]:
+        cells, measure = self._drawn(self.cells(results)), self.measure
+        for column, (key, cost) in zip(st.columns(2, gap="medium"), _COSTS.items(), strict=True):
             with column, st.container(gap="xsmall"):
-                figure, alt = draw_costs(cells, vary, cost, measure), f"{measure.title} by {key}"
-                show_runs_figure(visitor, study, figure, key, alt, _HEIGHT)
-                show_sentence(describe_costs(cells, vary, cost, measure), f"{key}-sentence")
+                figure = draw_costs(cells, self.vary, cost, measure)
+                sentence = describe_costs(cells, self.vary, cost, measure)
+                self.show_figure(figure, sentence, f"{measure.title} by {key}", key)
         return [cell.point for some in cells.values() for cell in some]
 
-    LiveStudy(visitor, state, truth, study, "cost").show(draw)
+    def findings(self, results: Results) -> Findings:
+        cells, costs = {n: some for n, some in self.cells(results).items() if some}, _COSTS.values()
+        charts = (cost_chart(self._drawn(cells), self.vary, cost, self.measure) for cost in costs)
+        series = self.series(cells, **{cost.unit: cost.of for cost in costs})
+        return Findings(series=series, charts=tuple(chart for chart in charts if chart.points))
+
+    def _drawn(self, cells: Mapping[str, Sequence[Cell]]) -> dict[str, list[Cell]]:
+        """The variance of one run is zero, which would take the frontier."""
+        least = 2 if self.measure is VARIANCE else 1
+        return {name: [c for c in some if c.point.runs >= least] for name, some in cells.items()}
 
 
-def _ask_measure(truth: Truth, option: LinkedOption) -> Measure:
-    if truth.marginals is None:
-        return VARIANCE
-    return option.ask(st.selectbox, "Show", format_func=attrgetter("title"), width=150)
+def _ask_measure(option: LinkedOption) -> None:
+    option.ask(st.selectbox, "Show", format_func=attrgetter("title"), width=150)

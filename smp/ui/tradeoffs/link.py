@@ -12,7 +12,7 @@ from smp.inference.settings import SWEEPABLE
 from smp.model import Model
 from smp.ui.server.limits import MOST_RUNS_PER_POINT
 from smp.ui.tradeoffs import curve_views, grid_views, paper_panel, toolbar, tune_panel
-from smp.ui.tradeoffs.page import TAB
+from smp.ui.tradeoffs.page import SWEEPS, TAB
 from smp.ui.tradeoffs.state import USUAL_RUNS, tradeoffs_state
 from smp.ui.visitor.scenes import LinkedOption, PageLink
 from smp.ui.visitor.state import Visitor
@@ -30,17 +30,13 @@ _OPTIONS: dict[str, tuple[LinkedOption, ...]] = {
 _RUNS = {"curve": "curve", "variable": "curve", "heat": "heat", "cost": "cost"}
 
 
-def _swept(tab: str) -> tuple[str, ...]:
-    return grid_views.KNOB_PAIR.value if tab == "heat" else (toolbar.KNOB.value,)
-
-
 def _capture(visitor: Visitor) -> dict[str, str]:
     view, state, model = TAB.capture(), tradeoffs_state(), visitor.choice.model
     tab = view[TAB.name]
     for option in _OPTIONS[tab]:
         view |= option.capture()
     if tab in _RUNS:
-        for vary in _swept(tab):
+        for vary in SWEEPS[TAB.value].knobs():
             view[f"values.{vary}"] = ",".join(
                 map(spell, toolbar.values_in_force(state, model, vary))
             )

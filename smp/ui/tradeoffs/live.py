@@ -131,7 +131,7 @@ class LiveStudy:
         return " ".join(sentences)
 
 
-def show_sentence(sentence: str, key: str = "sweep-sentence") -> None:
+def show_sentence(sentence: str, key: str) -> None:
     with st.container(key=key):
         st.markdown(plain(sentence or "Waiting for the first runs…"))
 

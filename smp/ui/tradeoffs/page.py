@@ -5,20 +5,20 @@ import streamlit as st
 from smp.experiments.special_cases import SPECIAL_CASES, SpecialCase
 from smp.ui.computing.runs import SWEEP_SLOT
 from smp.ui.streamlit_private import DeltaGenerator
-from smp.ui.tradeoffs.curve_views import show_curve_view, show_variable_view
-from smp.ui.tradeoffs.grid_views import show_cost_view, show_heat_view
+from smp.ui.tradeoffs.curve_views import ErrorView, VariableView
+from smp.ui.tradeoffs.grid_views import CostView, HeatView
 from smp.ui.tradeoffs.paper_panel import show_paper_experiments
-from smp.ui.tradeoffs.state import tradeoffs_state
+from smp.ui.tradeoffs.sweep_view import SweepView
 from smp.ui.tradeoffs.tune_panel import show_tuner
 from smp.ui.visitor.scenes import LinkedOption
 from smp.ui.visitor.state import Visitor
 from smp.ui.widgets.text import plain
 
-_SWEEPS = {
-    "Curve": show_curve_view,
-    "One variable": show_variable_view,
-    "Heat map": show_heat_view,
-    "Cost": show_cost_view,
+SWEEPS: dict[str, type[SweepView]] = {
+    "Curve": ErrorView,
+    "One variable": VariableView,
+    "Heat map": HeatView,
+    "Cost": CostView,
 }
 # Each with the slot of its job.
 _PANELS = {"The paper": (show_paper_experiments, "paper"), "Tune for me": (show_tuner, "tune")}
@@ -30,7 +30,7 @@ TAB = LinkedOption(
     dict(
         zip(
             ("curve", "variable", "heat", "cost", "paper", "tune"),
-            [*_SWEEPS, *_PANELS],
+            [*SWEEPS, *_PANELS],
             strict=True,
         )
     ),
@@ -44,9 +44,9 @@ def show_tradeoffs(visitor: Visitor, _status: DeltaGenerator) -> None:
     for name, (_, slot) in _PANELS.items():
         if name != view:
             visitor.jobs.stop_unless(slot, None)
-    if view in _SWEEPS and visitor.choice.model.unobserved:
+    if view in SWEEPS and visitor.choice.model.unobserved:
         with st.container(gap="xsmall"):
-            _SWEEPS[view](visitor, tradeoffs_state())
+            SWEEPS[view](visitor).show()
         return
     visitor.jobs.stop_unless(SWEEP_SLOT, None)
     if view in _PANELS:

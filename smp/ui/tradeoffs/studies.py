@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from smp.draw.tradeoffs.parts import IJGP, SAMPLES_ALONE, UNRESTRICTED
+from smp.draw.tradeoffs.parts import IJGP, SAMPLES_ALONE, SMP, UNRESTRICTED
 from smp.experiments.sweeps import settings_at, with_value
 from smp.inference import Settings
 from smp.inference.representations import QUICKEST, REPRESENTATIONS
@@ -11,8 +11,6 @@ from smp.inference.setting_row import Value
 from smp.ui.pool.work import quickest
 from smp.ui.server.limits import BASELINE_MEMORY_MB, BASELINE_SECONDS
 from smp.ui.tradeoffs.state import Series, Study
-
-SMP = "SMP"
 
 
 def curve_study(

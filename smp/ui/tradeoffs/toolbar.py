@@ -37,17 +37,12 @@ def toolbar() -> DeltaGenerator:
     return st.container(horizontal=True, vertical_alignment="bottom", gap="small")
 
 
-def ask_sweep(
-    state: TradeoffsState, model: Model, alerts: DeltaGenerator
-) -> tuple[str, tuple[Value, ...]]:
-    vary = KNOB.ask_in_a_row("Sweep", format_func=SYMBOLS.__getitem__)
-    return vary, ask_values(state, model, vary, alerts)
+def ask_sweep(state: TradeoffsState, model: Model, alerts: DeltaGenerator) -> None:
+    ask_values(state, model, KNOB.ask_in_a_row("Sweep", format_func=SYMBOLS.__getitem__), alerts)
 
 
-def ask_values(
-    state: TradeoffsState, model: Model, vary: str, alerts: DeltaGenerator
-) -> tuple[Value, ...]:
-    """The values typed; or, with the reason in `alerts`, the last that were good."""
+def ask_values(state: TradeoffsState, model: Model, vary: str, alerts: DeltaGenerator) -> None:
+    """Bad values leave the last good ones in force, with the reason in `alerts`."""
     key = _values_key(model, vary)
     if key not in st.session_state:
         put_values(model, vary, usual_values(model, vary))
@@ -58,7 +53,6 @@ def ask_values(
     except InputError as error:
         kept = f"The curves and the earlier values of {SYMBOLS[vary]} are kept"
         alerts.error(plain(str(error)), title=kept, icon=":material/error:")
-    return values_in_force(state, model, vary)
 
 
 def values_in_force(state: TradeoffsState, model: Model, vary: str) -> tuple[Value, ...]:
@@ -78,13 +72,16 @@ def _values_key(model: Model, vary: str) -> str:
     return f"values-{vary}-{usual_values(model, vary)[0]}"
 
 
-def ask_overlays() -> list[str]:
+def ask_overlays() -> None:
     st.session_state.setdefault(OVERLAYS_KEY, list(OVERLAYS))
-    chosen = st.pills(
+    st.pills(
         "Compare with",
         list(OVERLAYS),
         selection_mode="multi",
         key=OVERLAYS_KEY,
         persist_state="session",
     )
-    return [name for name in OVERLAYS if name in chosen]
+
+
+def chosen_overlays() -> list[str]:
+    return [name for name in OVERLAYS if name in st.session_state.get(OVERLAYS_KEY, OVERLAYS)]

@@ -1,0 +1,81 @@
+"""What the tabs that sweep have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from smp.course.notebook.entries import Findings, Series
+from smp.course.notebook.findings import pin_series
+from smp.experiments import Point
+from smp.experiments.decomposition import Cell
+from smp.ui.streamlit_private import DeltaGenerator
+from smp.ui.tradeoffs.live import LiveStudy, find_truth, show_sentence
+from smp.ui.tradeoffs.open_run import show_runs_figure
+from smp.ui.tradeoffs.state import Results, Study, tradeoffs_state
+from smp.ui.tradeoffs.toolbar import KNOB, toolbar, values_in_force
+from smp.ui.visitor.state import Visitor
+
+
+class SweepView(ABC):
+    """One tab. The page and a pin both `read` its controls, so they have the same study."""
+
+    subject: str  # of a pin's title
+    runs_key: str
+    height = 350
+
+    def __init__(self, visitor: Visitor) -> None:
+        self.visitor, self.model, self.settings = visitor, visitor.choice.model, visitor.settings
+        self.state, self.truth = tradeoffs_state(), find_truth(visitor)
+        self.has_exact = self.truth.marginals is not None
+
+    @abstractmethod
+    def ask(self, alerts: DeltaGenerator) -> None:
+        """Show the controls."""
+
+    @abstractmethod
+    def plan(self, runs: int) -> Study:
+        """Note all else that the controls say: a pin's `findings` are made in another thread."""
+
+    @abstractmethod
+    def draw(self, results: Results) -> Sequence[Point]:
+        """Show the figures, and return the points of the study's own series."""
+
+    @abstractmethod
+    def findings(self, results: Results) -> Findings:
+        """The same charts, and the numbers behind them."""
+
+    @staticmethod
+    def knobs() -> tuple[str, ...]:
+        return (KNOB.value,)
+
+    def read(self) -> Study:
+        self.vary = self.knobs()[0]
+        self.values = values_in_force(self.state, self.model, self.vary)
+        self.study = self.plan(self.state.runs[self.runs_key])
+        return self.study
+
+    def show(self) -> None:
+        row, alerts = toolbar(), st.container()
+        with row:
+            self.ask(alerts)
+        self.start().show(self.draw)
+
+    def start(self) -> LiveStudy:
+        return LiveStudy(self.visitor, self.state, self.truth, self.read(), self.runs_key)
+
+    def show_figure(self, figure: go.Figure, sentence: str, alt: str, key: str = "sweep") -> None:
+        show_runs_figure(self.visitor, self.study, figure, key, alt, self.height)
+        show_sentence(sentence, f"{key}-sentence")
+
+    def cells(self, results: Results) -> dict[str, list[Cell]]:
+        """Of each series, and then each overlay."""
+        named = [*self.study.series.items(), *self.study.overlays.items()]
+        return {str(name): results.cells(series) for name, series in named}
+
+    def series(
+        self, cells: Mapping[str, Sequence[Cell]], **more: Callable[[Cell], float]
+    ) -> tuple[Series, ...]:
+        named = ((name, some) for name, some in cells.items() if some)
+        return tuple(pin_series(n, self.vary, some, self.settings, **more) for n, some in named)
