@@ -38,7 +38,8 @@ def list_names(names: Sequence[str], limit: int = 12) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    plural = f"{noun[:-1]}ies" if noun.endswith("ry") else f"{noun}s"
+    return f"{count:,} {noun if count == 1 else plural}"
 
 
 def format_log_value(log_value: float, digits: int = 2) -> str:

@@ -43,8 +43,7 @@ def show_cluster_graph(visitor: Visitor, result: Result) -> int:
         caption = f"Click one of {clusters}. The widest are tinted."
     else:
         caption = "The whole model is one cluster."
-    with st.container(key=f"{_GRAPH_KEY}-caption"):
-        st.caption(caption)
+    st.container(key=f"{_GRAPH_KEY}-caption").caption(caption)
     return cluster
 
 

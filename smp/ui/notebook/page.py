@@ -16,7 +16,7 @@ from smp.errors import SMPError
 from smp.ui.computing.runs import SWEEP_SLOT
 from smp.ui.notebook.reopening import reopen, unpacking
 from smp.ui.notebook.sidebar import save_what_was_asked, show_sidebar
-from smp.ui.notebook.state import NotebookState, count_entries, notebook_state
+from smp.ui.notebook.state import NotebookState, notebook_state
 from smp.ui.notebook.storage import keep_in_browser, show_storage_failure
 from smp.ui.notebook.uploads import keep_upload
 from smp.ui.pins.button import finish_pin
@@ -88,7 +88,7 @@ def _describe_storage(state: NotebookState) -> str:
     store = state.store
     if not store.answered:
         return "Looking in this browser…"
-    count = count_entries(len(store.notebook.entries))
+    count = counted(len(store.notebook.entries), "entry")
     if not store.notebook.entries:
         return "What you pin is stored in this browser only."
     if store.failure is not None:
@@ -136,7 +136,7 @@ def _ask_how_to_load(state: NotebookState, name: str, offered: Notebook) -> None
 
 def _describe(notebook: Notebook) -> str:
     by = f" by {notebook.author}" if notebook.author else ""
-    return count_entries(len(notebook.entries)) + by
+    return counted(len(notebook.entries), "entry") + by
 
 
 def _show_comparison(state: NotebookState) -> None:

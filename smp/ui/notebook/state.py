@@ -9,7 +9,7 @@ import streamlit as st
 from smp.course.notebook.book import Notebook
 from smp.course.notebook.entries import new_id
 from smp.course.notebook.store import NotebookStore
-from smp.draw.labels import shorten
+from smp.draw.labels import counted, shorten
 from smp.errors import SMPError
 from smp.ui.computing.waiting import Task
 from smp.ui.notebook.reopening import Unpacked
@@ -102,14 +102,14 @@ class NotebookState:
         if self.change(add):
             added = len(self.store.notebook.entries) - before
             skipped = len(other.entries) - added
-            self.offered, self.notice = None, f"Loaded {count_entries(added)} from {name}."
+            self.offered, self.notice = None, f"Loaded {counted(added, 'entry')} from {name}."
             self.notice += f" It had {skipped} more that you have already." * bool(skipped)
 
     def replace_by_offered(self) -> None:
         if self.offered is not None:
             (name, other), old, self.offered = self.offered, self.store.notebook, None
             self.change(lambda _: other)
-            what = f"Replaced {count_entries(len(old.entries))} with those of {name}."
+            what = f"Replaced {counted(len(old.entries), 'entry')} with those of {name}."
             self._remember(Removal(what, old, 0, replace(other, files={})))
 
     def undo(self) -> None:
@@ -146,7 +146,3 @@ class NotebookState:
 
 def notebook_state() -> NotebookState:
     return st.session_state.setdefault("notebook-state", NotebookState(current_store()))
-
-
-def count_entries(count: int) -> str:
-    return f"{count} {'entry' if count == 1 else 'entries'}"

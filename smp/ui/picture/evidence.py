@@ -79,8 +79,7 @@ def show_evidence(visitor: Visitor, key: str) -> int | None:
         observed = [
             f"{model.names[v]} = {model.variables[v].states[s]}" for v, s in model.evidence.items()
         ]
-        with st.container(key=f"{key}-observed"):
-            st.caption(plain(f"Observed: {list_names(observed)}."))
+        st.container(key=f"{key}-observed").caption(plain(f"Observed: {list_names(observed)}."))
     if model.evidence and visitor.may_change("evidence"):
         st.button(
             "Release all", key=f"{key}-release-all", on_click=_change, args=(visitor, {}, key)

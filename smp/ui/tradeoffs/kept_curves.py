@@ -68,8 +68,7 @@ def show_kept_notes(state: TradeoffsState, vary: str) -> None:
     if others := sorted({SYMBOLS[curve.vary] for curve in state.kept if curve.vary != vary}):
         notes.append(f"Sweep {' or '.join(others)} to see the curves kept there.")
     if notes:
-        with st.container(key="kept-notes"):
-            st.caption(plain(" ".join(notes)))
+        st.container(key="kept-notes").caption(plain(" ".join(notes)))
 
 
 def record_of(results: Results, vary: str, series: Series) -> SweepRecord:

@@ -78,8 +78,7 @@ class LiveStudy:
             results = self.results()
             with st.container(gap="xsmall"):
                 points = draw(results)
-                with st.container(key="sweep-status"):
-                    st.caption(plain(self._account(results, points)))
+                st.container(key="sweep-status").caption(plain(self._account(results, points)))
 
         with self._figures:
             keep_drawing(self._visitor, "study", draw_with_account, awaited=unfinished)
@@ -132,8 +131,7 @@ class LiveStudy:
 
 
 def show_sentence(sentence: str, key: str) -> None:
-    with st.container(key=key):
-        st.markdown(plain(sentence or "Waiting for the first runs…"))
+    st.container(key=key).markdown(plain(sentence or "Waiting for the first runs…"))
 
 
 def _explain_truth(truth: Truth) -> None:

@@ -22,19 +22,9 @@ SWEEPS: dict[str, type[SweepView]] = {
 }
 # Each with the slot of its job.
 _PANELS = {"The paper": (show_paper_experiments, "paper"), "Tune for me": (show_tuner, "tune")}
+_WORDS = ("curve", "variable", "heat", "cost", "paper", "tune")
 
-
-TAB = LinkedOption(
-    "tab",
-    "tradeoffs-view",
-    dict(
-        zip(
-            ("curve", "variable", "heat", "cost", "paper", "tune"),
-            [*SWEEPS, *_PANELS],
-            strict=True,
-        )
-    ),
-)
+TAB = LinkedOption("tab", "tradeoffs-view", dict(zip(_WORDS, [*SWEEPS, *_PANELS], strict=True)))
 
 
 def show_tradeoffs(visitor: Visitor, _status: DeltaGenerator) -> None:

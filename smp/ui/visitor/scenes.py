@@ -33,6 +33,7 @@ class PageLink:
     # Sentences on what is on the page but cannot be in a scene.
     omissions: Callable[[Visitor], Sequence[str]] = lambda _: ()
     has_model: bool = True  # the visitor's, in the sidebar
+    options: Sequence["LinkedOption"] = ()  # that it holds too, whatever else is shown
 
 
 @dataclass(frozen=True)
@@ -80,17 +81,13 @@ def current_page() -> PageLink:
 
 def current_scene(visitor: Visitor) -> Scene:
     link, choice = current_page(), visitor.choice
+    view = link.capture(visitor)
+    for option in link.options:
+        view |= option.capture()
     if not link.has_model:
-        return Scene(link.page, view=link.capture(visitor))
-    return Scene(
-        link.page,
-        choice.source,
-        choice.model.evidence,
-        visitor.settings,
-        link.capture(visitor),
-        visitor.hidden,
-        visitor.locked,
-    )
+        return Scene(link.page, view=view)
+    shown = choice.source, choice.model.evidence, visitor.settings
+    return Scene(link.page, *shown, view, visitor.hidden, visitor.locked)
 
 
 def open_scene(scene: Scene, model: Model | None = None, exact: Marginals | None = None) -> None:
@@ -151,6 +148,8 @@ def _apply(visitor: Visitor, link: PageLink, opening: Opening) -> None:
             visitor.locked |= {"model"} - visitor.hidden
     fields = Fields(scene.view)
     link.restore(visitor, fields)
+    for option in link.options:
+        option.restore(fields)
     fields.refuse_rest()
     visitor.link_problems = [*problems, *fields.problems]
 
