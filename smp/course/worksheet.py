@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Answer:
+class MarkedAnswer:
     question: str
     predicted: str
     computed: str
@@ -16,4 +16,4 @@ class Worksheet:
     title: str  # the lesson's
     seed: int  # of its exercises
     questions: int  # answered or not
-    answers: tuple[Answer, ...]
+    answers: tuple[MarkedAnswer, ...]

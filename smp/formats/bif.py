@@ -4,7 +4,7 @@ import re
 from collections.abc import Container
 
 from smp.formats import limits
-from smp.formats.networks import Node, Numbers, Table, build_network
+from smp.formats.networks import Node, NodeTable, Numbers, build_network
 from smp.formats.scanner import Scanner
 from smp.formats.tokens import quoted
 from smp.model import Model
@@ -30,7 +30,7 @@ Rows = list[tuple[Phrases, Numbers]]
 def parse_bif(text: str, name: str) -> Model:
     scanner = Scanner(text, name, f"{_STRING}|{_INTERVAL}", _COMMENT, signs="{}(),;|")
     nodes: list[Node] = []
-    blocks: list[tuple[Phrases, Rows, Table]] = []
+    blocks: list[tuple[Phrases, Rows, NodeTable]] = []
     while scanner.peek():
         keyword = scanner.take("a block")
         if keyword.lower() == "network":
@@ -81,9 +81,9 @@ def _read_variable(scanner: Scanner) -> Node:
     return Node(name, states, line)
 
 
-def _read_probability(scanner: Scanner) -> tuple[Phrases, Rows, Table]:
+def _read_probability(scanner: Scanner) -> tuple[Phrases, Rows, NodeTable]:
     """The heading and rows apart from their table: names may be declared further down."""
-    table = Table("", (), scanner.line, child_slowest=True)
+    table = NodeTable("", (), scanner.line, child_slowest=True)
     scanner.expect("(", "after 'probability'")
     heading = _phrases(scanner, ")", "a variable's name or ')'", first_separator="|")
     if not heading:

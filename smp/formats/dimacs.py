@@ -20,7 +20,7 @@ _BURIED_DIRECTIVE = re.compile(r"\b(w|c p weight|c weights|c p show|c ind) [-+.\
 
 
 def parse_dimacs(text: str, name: str) -> Model:
-    reader = _Reader(name)
+    reader = _DimacsReader(name)
     for reader.line, line in enumerate(text.lower().split("\n"), start=1):
         words = line.partition("#")[0].split()
         if words == ["%"]:  # SATLIB's end of file
@@ -30,7 +30,7 @@ def parse_dimacs(text: str, name: str) -> Model:
     return reader.model()
 
 
-class _Reader:
+class _DimacsReader:
     def __init__(self, name: str) -> None:
         self.name = name
         self.line = 0

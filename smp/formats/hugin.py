@@ -3,7 +3,7 @@
 import re
 
 from smp.formats import limits
-from smp.formats.networks import Node, Numbers, Table, build_network
+from smp.formats.networks import Node, NodeTable, Numbers, build_network
 from smp.formats.scanner import Scanner
 from smp.formats.tokens import fault, quoted
 from smp.model import Model
@@ -19,7 +19,7 @@ _TOO_DEEP = f"brackets are nested deeper than the limit of {limits.MAX_NESTING}.
 def parse_hugin(text: str, name: str) -> Model:
     scanner = Scanner(text, name, _STRING, _COMMENT, signs="{}()=;|,")
     nodes: list[Node] = []
-    tables: list[Table] = []
+    tables: list[NodeTable] = []
     if in_class := scanner.accept("class"):
         scanner.word("the name of the class")
         scanner.expect("{", "after the name of the class")
@@ -62,7 +62,7 @@ def _read_node(scanner: Scanner) -> Node:
     return Node(name, states, line)
 
 
-def _read_potential(scanner: Scanner) -> Table:
+def _read_potential(scanner: Scanner) -> NodeTable:
     line = scanner.line
     scanner.expect("(", "after 'potential'")
     child = scanner.word("the name of a node")
@@ -76,7 +76,7 @@ def _read_potential(scanner: Scanner) -> Table:
     if data is None and "model_data" in attributes:
         cause = f"{child} has a formula and no 'data'. Save the network with its tables generated."
         raise fault(scanner.name, line, cause)
-    return Table(child, parents, line, data)
+    return NodeTable(child, parents, line, data)
 
 
 def _read_block(scanner: Scanner, block: str) -> tuple[dict[str, list[str]], Numbers | None]:

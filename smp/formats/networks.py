@@ -1,6 +1,6 @@
 """What BIF, XMLBIF and NET share: from declarations by name to a checked Bayesian network.
 
-A reader only collects `Node` and `Table` records. Their numbers stay text until every name, count
+A reader only collects `Node`s and `NodeTable`s. Their numbers stay text until every name, count
 and limit has been checked here.
 """
 
@@ -39,7 +39,7 @@ class Node:
 
 
 @dataclass
-class Table:
+class NodeTable:
     """Either `entries` in full, with the last parent running fastest, or rows and a default."""
 
     child: str
@@ -51,7 +51,7 @@ class Table:
     default: Numbers | None = None
 
 
-def build_network(nodes: Sequence[Node], tables: Sequence[Table], file: str) -> Model:
+def build_network(nodes: Sequence[Node], tables: Sequence[NodeTable], file: str) -> Model:
     """Variables keep their order of declaration, and factor v is the table of variable v."""
     variables = _variables(nodes, file)
     tables, scopes = _match_tables(nodes, tables, file)
@@ -101,11 +101,11 @@ def _variables(nodes: Sequence[Node], file: str) -> list[Variable]:
 
 
 def _match_tables(
-    nodes: Sequence[Node], tables: Sequence[Table], file: str
-) -> tuple[list[Table], list[list[int]]]:
+    nodes: Sequence[Node], tables: Sequence[NodeTable], file: str
+) -> tuple[list[NodeTable], list[list[int]]]:
     """Each variable's table, and its scope: the parents and then the variable."""
     index = {node.name: v for v, node in enumerate(nodes)}
-    table_of: dict[str, Table] = {}
+    table_of: dict[str, NodeTable] = {}
     for table in tables:
         for name in (table.child, *table.parents):
             if name not in index:
@@ -128,7 +128,7 @@ def _match_tables(
 class _Filler:
     """Turns the tables of one file into arrays."""
 
-    def __init__(self, file: str, tables: Sequence[Table]) -> None:
+    def __init__(self, file: str, tables: Sequence[NodeTable]) -> None:
         self._file = file
         self._decimal_commas = has_decimal_commas(
             numbers.text
@@ -137,7 +137,7 @@ class _Filler:
             if numbers
         )
 
-    def values(self, table: Table, scope: Sequence[Variable]) -> Floats:
+    def values(self, table: NodeTable, scope: Sequence[Variable]) -> Floats:
         shape = [len(variable.states) for variable in scope]
         if table.entries is None:
             return self._from_rows(table, scope[:-1], shape[-1]).reshape(shape)
@@ -147,7 +147,7 @@ class _Filler:
         entries = self._entries(table.entries, math.prod(shape), f"the table of {table.child}")
         return (entries.reshape(shape[-1], -1).T if table.child_slowest else entries).reshape(shape)
 
-    def _from_rows(self, table: Table, parents: Sequence[Variable], width: int) -> Floats:
+    def _from_rows(self, table: NodeTable, parents: Sequence[Variable], width: int) -> Floats:
         what = f"a row of {table.child}"
         places = [{state: n for n, state in enumerate(parent.states)} for parent in parents]
         rows: dict[int, Floats] = {}
@@ -200,7 +200,7 @@ class _Filler:
         return entries
 
 
-def _sum_notes(tables: Sequence[Table], factors: Sequence[TableFactor], file: str) -> list[str]:
+def _sum_notes(tables: Sequence[NodeTable], factors: Sequence[TableFactor], file: str) -> list[str]:
     """Rows that are no distributions are the one sign of a table written in another order."""
     with np.errstate(over="ignore"):
         odd = [

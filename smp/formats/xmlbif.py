@@ -9,7 +9,7 @@ from typing import NoReturn
 from xml.parsers import expat
 
 from smp.formats import limits
-from smp.formats.networks import Node, Numbers, Table, build_network
+from smp.formats.networks import Node, NodeTable, Numbers, build_network
 from smp.formats.tokens import fault, quoted
 from smp.model import Model
 
@@ -23,15 +23,15 @@ _CHUNK_CHARACTERS = 2**22
 def parse_xmlbif(text: str, name: str) -> Model:
     # XML allows nothing before its declaration, not even a blank line.
     document = text.lstrip()
-    reader = _Reader(name, text.count("\n", 0, len(text) - len(document)))
+    reader = _XmlReader(name, text.count("\n", 0, len(text) - len(document)))
     reader.read("<?xml" + document[5:] if document[:5].lower() == "<?xml" else document)
     return build_network(reader.nodes, reader.tables, name)
 
 
-class _Reader:
+class _XmlReader:
     def __init__(self, name: str, skipped_lines: int) -> None:
         self.nodes: list[Node] = []
-        self.tables: list[Table] = []
+        self.tables: list[NodeTable] = []
         self._name, self._skipped_lines = name, skipped_lines
         self._open: list[tuple[str, int]] = []  # each element's tag and line
         self._fields: defaultdict[str, list[Numbers]] = defaultdict(list)
@@ -109,7 +109,7 @@ class _Reader:
         elif tag == "DEFINITION":
             child = self._only("FOR", tag, line).text.strip()
             entries = self._only("TABLE", f"the DEFINITION of {child}", line)
-            self.tables.append(Table(child, self._names("GIVEN"), line, entries))
+            self.tables.append(NodeTable(child, self._names("GIVEN"), line, entries))
 
     def _names(self, tag: str) -> list[str]:
         return [field.text.strip() for field in self._fields[tag]]

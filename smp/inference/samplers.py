@@ -17,7 +17,7 @@ from smp.representations import Table
 from smp.sampling import Batch, Samples, collect
 from smp.sampling.gibbs import gibbs
 from smp.sampling.importance import (
-    Step,
+    DrawStep,
     ancestral_steps,
     belief_steps,
     code_steps,
@@ -74,7 +74,7 @@ def draw(
 def _stream(problem: Problem, sampler: str, seed: int, budget: Budget) -> Iterator[Batch]:
     model = problem.simplified
 
-    def steps() -> list[Step]:
+    def steps() -> list[DrawStep]:
         return problem.remember("proposal", lambda: _proposal(problem, budget))
 
     if sampler == "importance":
@@ -93,7 +93,7 @@ def _possible_share(problem: Problem, budget: Budget) -> float:
     return 0.0 if log_weights is None else float(np.mean(log_weights > -np.inf))
 
 
-def _ancestral(problem: Problem) -> list[Step] | None:
+def _ancestral(problem: Problem) -> list[DrawStep] | None:
     return problem.remember("ancestral", lambda: ancestral_steps(problem.model, problem.simplified))
 
 
@@ -104,7 +104,7 @@ def _is_plain_network(problem: Problem) -> bool:
     return problem.remember("conditional", lambda: has_conditional_tables(problem.model))
 
 
-def _proposal(problem: Problem, budget: Budget) -> list[Step]:
+def _proposal(problem: Problem, budget: Budget) -> list[DrawStep]:
     ancestral = _ancestral(problem)
     if ancestral is not None and _is_plain_network(problem):
         return ancestral

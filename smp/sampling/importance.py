@@ -34,7 +34,7 @@ _MOST_ADDED_CHANCE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class DrawStep:
     """Draw `variable` from row Σ strides × values of `context` of `chances`."""
 
     variable: int
@@ -43,13 +43,13 @@ class Step:
     chances: Floats
 
 
-def _table_step(variable: int, context: Sequence[int], table: Floats) -> Step:
+def _table_step(variable: int, context: Sequence[int], table: Floats) -> DrawStep:
     """From a table whose last axis is the variable's. A row of zeros becomes an even draw."""
     rows = table.reshape(-1, table.shape[-1])
     tops = rows.max(axis=1, keepdims=True)
     rows = np.divide(rows, tops, out=np.ones_like(rows), where=tops > 0)
     steps = np.array(strides(table.shape[:-1]), np.int64)
-    return Step(variable, context, steps, rows / rows.sum(axis=1, keepdims=True))
+    return DrawStep(variable, context, steps, rows / rows.sum(axis=1, keepdims=True))
 
 
 def _soften(log_beliefs: Floats, power: float = _SOFTENING) -> Floats:
@@ -78,7 +78,7 @@ def has_conditional_tables(model: Model) -> bool:
     return True
 
 
-def ancestral_steps(model: Model, simplified: Simplified) -> list[Step] | None:
+def ancestral_steps(model: Model, simplified: Simplified) -> list[DrawStep] | None:
     """Parents before children, each from its own table; None unless the model is a network."""
     if not model.directed:
         return None
@@ -101,7 +101,7 @@ def ancestral_steps(model: Model, simplified: Simplified) -> list[Step] | None:
 
 def belief_steps(
     order: Sequence[int], belief_of: Callable[[int], Function], budget: Budget
-) -> list[Step]:
+) -> list[DrawStep]:
     """Against the elimination order, each variable from the belief of a cluster that holds it."""
     steps = []
     drawn: set[int] = set()
@@ -120,7 +120,7 @@ def belief_steps(
 
 def code_steps(
     model: Simplified, log_marginals: Mapping[int, Floats], budget: Budget
-) -> list[Step]:
+) -> list[DrawStep]:
     """For a linear code: draw the surest bits from their beliefs, and let the checks set the rest.
 
     Every draw is a codeword. The choice of bits is that of ordered-statistics decoding.
@@ -137,13 +137,13 @@ def code_steps(
         context = [v for v in check.scope if v != variable]
         value_by_ones = (np.arange(len(context) + 1) + check.odd) % 2
         steps.append(
-            Step(variable, context, np.ones(len(context), np.int64), np.eye(2)[value_by_ones])
+            DrawStep(variable, context, np.ones(len(context), np.int64), np.eye(2)[value_by_ones])
         )
     return steps
 
 
 def proposals(
-    model: Simplified, steps: Sequence[Step], rng: np.random.Generator, budget: Budget
+    model: Simplified, steps: Sequence[DrawStep], rng: np.random.Generator, budget: Budget
 ) -> Iterator[tuple[Rows, Floats]]:
     """Batches of draws, possible or not, each with the log of its chance."""
     thresholds = [np.cumsum(step.chances, axis=1) for step in steps]
@@ -162,7 +162,7 @@ def proposals(
 
 
 def importance(
-    model: Simplified, steps: Sequence[Step], seed: int, budget: Budget
+    model: Simplified, steps: Sequence[DrawStep], seed: int, budget: Budget
 ) -> Iterator[Batch]:
     batches = proposals(model, steps, np.random.default_rng(seed), budget)
     proposed = possible = 0

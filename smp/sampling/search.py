@@ -13,7 +13,7 @@ from smp.model.simplify import Simplified
 from smp.model.solver import open_solver, solve
 from smp.representations.rows import Rows
 from smp.sampling.chains import Chains, random_states
-from smp.sampling.importance import Step, proposals
+from smp.sampling.importance import DrawStep, proposals
 from smp.sampling.samples import Batch
 
 _BATCH = 64
@@ -25,7 +25,7 @@ _INSISTED = 3
 
 
 def search(
-    model: Simplified, steps: Sequence[Step] | None, seed: int, budget: Budget
+    model: Simplified, steps: Sequence[DrawStep] | None, seed: int, budget: Budget
 ) -> Iterator[Batch]:
     """The solver keeps what it can of each guess, which is drawn by `steps`, or else evenly.
 

@@ -1,8 +1,9 @@
-"""Where things are: each page's files, and Streamlit's private names."""
+"""Where things are: each page's files, each class, and Streamlit's private names."""
 
 import ast
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -14,8 +15,12 @@ from smp.locations import APP_ROOT
 PACKAGE = Path(smp.__file__).parent
 
 
+def nodes_of(path):
+    return ast.walk(ast.parse(path.read_text("utf-8")))
+
+
 def imported_names(path):
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+    for node in nodes_of(path):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -31,6 +36,13 @@ def test_every_page_folder_has_the_same_files(page):
     # The notebook holds the pins, and cannot be pinned itself.
     standard = {"page", "link", "state"} | ({"pin"} if page != "notebook" else set())
     assert standard <= {path.stem for path in (PACKAGE / "ui" / page).glob("*.py")}
+
+
+def test_no_class_name_is_used_twice():
+    nodes = (node for path in PACKAGE.rglob("*.py") for node in nodes_of(path))
+    counts = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
+    assert counts["Settings"] == 1
+    assert [name for name, count in counts.items() if count > 1] == []
 
 
 def test_one_module_imports_the_private_names_of_streamlit():

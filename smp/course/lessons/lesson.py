@@ -95,7 +95,7 @@ Item = Prose | Listing | Figure | Question | Challenge
 
 
 @dataclass(frozen=True)
-class Step:
+class LessonStep:
     title: str
     items: tuple[Item, ...]
 
@@ -115,7 +115,7 @@ class Lesson:
     digest: str  # of its file
     title: str
     summary: str
-    steps: Sequence[Step]
+    steps: Sequence[LessonStep]
 
     @property
     def items(self) -> list[Item]:

@@ -12,7 +12,7 @@ from smp.course.lessons.expressions import Condition, Number, compare
 from smp.course.lessons.lesson import Challenge, Choice, Exercise, Question
 from smp.course.lessons.prose import spell_number
 from smp.course.lessons.quantities import measurer
-from smp.course.worksheet import Answer
+from smp.course.worksheet import MarkedAnswer
 from smp.errors import InputError
 from smp.notation import parse_number
 
@@ -132,15 +132,15 @@ def describe_margin(question: Question) -> str:
     return "Only the exact number counts as right."
 
 
-def marked(exercise: Exercise, answer: str, calculator: Calculator) -> Answer:
+def marked(exercise: Exercise, answer: str, calculator: Calculator) -> MarkedAnswer:
     """In plain words, for a worksheet."""
     asked = re.sub(r"\*+|[`$]", "", " ".join(exercise.ask.markdown(measurer(calculator)).split()))
     if isinstance(exercise, Challenge):
         if answer == SKIPPED:
-            return Answer(asked, "No attempt", "No score", False)
+            return MarkedAnswer(asked, "No attempt", "No score", False)
         one = attempt(exercise, read_choice(answer), calculator)
         chosen = exercise.subject.describe(one.choice)
-        return Answer(asked, chosen, describe_attempt(exercise, one), one.within_budget)
+        return MarkedAnswer(asked, chosen, describe_attempt(exercise, one), one.within_budget)
     solution, labels = solve(exercise, calculator), [label for label, _ in exercise.options]
     predicted, computed = "No prediction", " or ".join(labels[n] for n in solution.right)
     if exercise.number is not None:
@@ -148,4 +148,4 @@ def marked(exercise: Exercise, answer: str, calculator: Calculator) -> Answer:
     if answer != SKIPPED:
         predicted = labels[int(answer)] if labels else spell_number(read_guess(answer))
     right = is_right(exercise, solution, answer)
-    return Answer(asked, predicted, computed or "None of the choices", right)
+    return MarkedAnswer(asked, predicted, computed or "None of the choices", right)

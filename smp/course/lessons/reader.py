@@ -11,7 +11,7 @@ from smp.cache import cached
 from smp.course.lessons.blocks import check_work, read_challenge, read_figure, read_question
 from smp.course.lessons.cases import FUNCTION, KEYS, RUN, Case, checked
 from smp.course.lessons.expressions import NAME, THIS, parse_case
-from smp.course.lessons.lesson import Exercise, Figure, Item, Lesson, Listing, Step
+from smp.course.lessons.lesson import Exercise, Figure, Item, Lesson, LessonStep, Listing
 from smp.course.lessons.prose import parse_prose
 from smp.course.lessons.source import (
     Mistakes,
@@ -81,7 +81,7 @@ def parse_lesson(data: bytes, file: str) -> LessonFile:
             mistakes.add(
                 SourceLine(file, 1), "A lesson needs a title, on a line that begins with #."
             )
-    steps = tuple(Step(title, tuple(items)) for title, items in reader.steps if items)
+    steps = tuple(LessonStep(title, tuple(items)) for title, items in reader.steps if items)
     if not steps and not mistakes.count:
         mistakes.add(pieces[-1].place, "The lesson ends here, with nothing to show.")
     if mistakes.count:

@@ -18,7 +18,7 @@ from smp.representations.add.named import NamedAdd
 from smp.representations.add.nodes import LEAF, reduce
 from smp.representations.add.syntax import (
     MOST_CHARACTERS,
-    Formula,
+    ParsedFormula,
     declarations,
     format_weight,
     parse_script,
@@ -54,7 +54,7 @@ def read_formulas(text: str) -> NamedAdd:
     script = parse_script(text)
     ones = NamedAdd.ones(script.variables)
     built = _build(ones.diagram, script.formulas)
-    if isinstance(built, Formula):
+    if isinstance(built, ParsedFormula):
         built.line.fail(0, "the diagram grows too large here. Another variable order may help.")
     return NamedAdd(built, ones.variables)
 
@@ -95,7 +95,7 @@ def write_formulas(function: NamedAdd) -> str | None:
     return text if len(text) <= MOST_CHARACTERS else None
 
 
-def _build(ones: Add, formulas: Sequence[Formula]) -> Add | Formula:
+def _build(ones: Add, formulas: Sequence[ParsedFormula]) -> Add | ParsedFormula:
     """The function, or the formula at which it grew too large.
 
     No error leaves here: its traceback would keep BDD nodes alive past their manager.

@@ -83,7 +83,7 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Formula:
+class ParsedFormula:
     line: Line
     tree: Any  # dd's syntax tree, in which `v2_1` says that variable 2 is in its state 1
     log_weight: float
@@ -92,7 +92,7 @@ class Formula:
 @dataclass
 class Script:
     variables: list[Variable] = field(default_factory=list)
-    formulas: list[Formula] = field(default_factory=list)
+    formulas: list[ParsedFormula] = field(default_factory=list)
 
     def index(self, line: Line, token: Token, states: Sequence[str] = _BINARY) -> int:
         """Of the variable that `token` names, which is added if it is new."""
@@ -155,7 +155,7 @@ def parse_script(text: str) -> Script:
             tree = _parse_formula(script, parser, line, tokens, end)
             if colon is None:
                 line.fail(end, "a colon and a weight must follow the formula, as in A & B : 3.")
-            script.formulas.append(Formula(line, tree, _log_weight(line, colon + 1)))
+            script.formulas.append(ParsedFormula(line, tree, _log_weight(line, colon + 1)))
     if not script.formulas:
         raise InputError("Type at least one weighted formula, such as ~A & B : 3.")
     return script

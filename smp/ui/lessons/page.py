@@ -7,7 +7,7 @@ import streamlit as st
 
 from smp.course.lessons.calculator import Calculator
 from smp.course.lessons.checking import check_by_computing
-from smp.course.lessons.lesson import Challenge, Figure, Lesson, Listing, Question, Step
+from smp.course.lessons.lesson import Challenge, Figure, Lesson, LessonStep, Listing, Question
 from smp.course.lessons.reader import LessonFile
 from smp.course.lessons.source import SourceLine
 from smp.draw.labels import counted
@@ -104,7 +104,7 @@ def _show_steps(file: LessonFile, lesson: Lesson) -> None:
             )
 
 
-def _show_step(visitor: Visitor, file: LessonFile, step: Step, position: int) -> bool:
+def _show_step(visitor: Visitor, file: LessonFile, step: LessonStep, position: int) -> bool:
     """Whether it was shown to its end. `position` counts the steps above it on the page."""
     state = lessons_state()
     if step.title:

@@ -14,7 +14,7 @@ from smp.course.lessons.marking import (
     read_guess,
     solve,
 )
-from smp.course.worksheet import Answer
+from smp.course.worksheet import MarkedAnswer
 from tests.course.lessons.helpers import EXAMPLE, calculator, lesson_of
 
 WITHIN, TIED, HIGHEST, CHOICES, FACTOR, CHALLENGE = lesson_of(EXAMPLE.read_text("utf-8")).exercises
@@ -65,12 +65,12 @@ def test_the_best_attempt_is_the_lowest_within_the_budget():
 
 
 def test_a_worksheets_answers_are_in_plain_words():
-    assert marked(CHOICES, "1", calculator()) == Answer(
+    assert marked(CHOICES, "1", calculator()) == MarkedAnswer(
         "Has a ring of 4 spins a loop?", "No", "Yes", False
     )
-    assert marked(TIED, "1", calculator()) == Answer(
+    assert marked(TIED, "1", calculator()) == MarkedAnswer(
         "Which is smallest?", "Sparse", "Table or Sparse", True
     )
-    assert marked(FACTOR, SKIPPED, calculator()) == Answer(
+    assert marked(FACTOR, SKIPPED, calculator()) == MarkedAnswer(
         "How many assignments has it?", "No prediction", "16", False
     )
