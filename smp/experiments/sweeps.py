@@ -28,8 +28,6 @@ Pool = Callable[[Callable[..., Any], int], AbstractContextManager[Cores]]
 # A core is handed about this much work, or it would mostly wait for its next quick run.
 _SECONDS_AHEAD = 0.1
 
-KNOBS = {vary: row.name for vary, row in SWEEPABLE.items()}
-
 
 @dataclass(frozen=True, eq=False)
 class Sweep:

@@ -5,8 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from smp.draw.curve import SYMBOLS, describe_curve, draw_curve
-from smp.draw.labels import format_setting
+from smp.draw.curve import SYMBOLS, describe_curve, draw_curve, name_value
 from smp.experiments import summarise
 from smp.experiments.trials import Attempt, Failure, Trial
 from smp.inference.settings import SWEEPABLE
@@ -66,7 +65,7 @@ def _show_points(
         sentences = [describe_curve(points, plan.vary), describe_runs(points, len(runs), planned)]
         sentences.append("" if job.error is None else str(job.error))
     for item in skipped:
-        value = f"{SYMBOLS[plan.vary]} = {format_setting(item.value(plan.vary))}"
+        value = name_value(plan.vary, item.value(plan.vary))
         sentences.append(f"No more runs at {value}: {item.error}")
     with st.container(key="curve-caption"):
         st.caption(plain(" ".join(sentences)))

@@ -1,6 +1,5 @@
 """Explore pins the run, the selected cluster's ADD and the curve."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import streamlit as st
@@ -20,10 +19,12 @@ from smp.ui.computing import runs
 from smp.ui.explore.state import AXIS, FUNCTION
 from smp.ui.panels.results import describe_runs
 from smp.ui.pins.entry import NO_EXACT, Pin, exact_so_far
-from smp.ui.pool.work import CurvePlan, Estimate, plan_curve
+from smp.ui.pool.work import Estimate, plan_curve
 from smp.ui.visitor.choices import Marginals
 from smp.ui.visitor.selection import select
 from smp.ui.visitor.state import Visitor
+
+_NO_CURVE = "The curve had no run when it was pinned."
 
 
 def read_pin(visitor: Visitor) -> Pin:
@@ -52,7 +53,14 @@ def read_pin(visitor: Visitor) -> Pin:
         found = Findings(remarks, (pin_run(SMP, result, settings, exact), *others))
         if cluster is not None:
             found = _with_cluster(found, result, cluster, role)
-        return _with_curve(found, result, plan, done, exact)
+        cells = measure_cells(model, plan.vary, plan.values, done, exact)
+        if not (points := [cell.point for cell in cells]):
+            return replace(found, remarks=(*found.remarks, _NO_CURVE))
+        planned, chart = plan.runs * len(plan.values), curve_chart(points, plan.vary, plan.values)
+        account = describe_runs(points, len(done), planned, "when it was pinned")
+        chart = replace(chart, legend=f"{chart.legend} {account}".strip())
+        series = pin_series(SMP, plan.vary, cells, result.settings)
+        return replace(found, series=(series,), charts=(chart,))
 
     return Pin(f"{visitor.choice.title} at {name_knobs(settings)}", findings)
 
@@ -72,20 +80,3 @@ def _with_cluster(found: Findings, result: Result, cluster: int, role: str) -> F
         return replace(found, remarks=(*found.remarks, f"The ADD is left out. {error}"))
     title = f"The {role} of cluster {cluster}"
     return replace(found, diagrams=(pin_diagram(title, role, diagram, cluster),))
-
-
-def _with_curve(
-    found: Findings,
-    result: Result,
-    plan: CurvePlan,
-    done: Sequence[Trial],
-    exact: Marginals | None,
-) -> Findings:
-    cells = measure_cells(result.model, plan.vary, plan.values, done, exact)
-    if not (points := [cell.point for cell in cells]):
-        return replace(found, remarks=(*found.remarks, "The curve had no run when it was pinned."))
-    account = describe_runs(points, len(done), plan.runs * len(plan.values), "when it was pinned")
-    chart = curve_chart(points, plan.vary, plan.values)
-    chart = replace(chart, legend=f"{chart.legend} {account}".strip())
-    series = pin_series(SMP, plan.vary, cells, result.settings)
-    return replace(found, series=(series,), charts=(chart,))

@@ -21,7 +21,7 @@ from smp.ui.tradeoffs.live import LiveStudy
 from smp.ui.tradeoffs.state import Results, Study
 from smp.ui.tradeoffs.studies import curve_study
 from smp.ui.tradeoffs.sweep_view import SweepView
-from smp.ui.tradeoffs.toolbar import ask_overlays, ask_sweep, chosen_overlays
+from smp.ui.tradeoffs.toolbar import KNOB, ask_overlays, chosen_overlays
 from smp.ui.visitor.scenes import LinkedOption
 from smp.ui.widgets.text import plain
 
@@ -48,10 +48,9 @@ class _CurveView(SweepView):
 
 
 class ErrorView(_CurveView):
-    subject = "Error"
+    subject, options = "Error", (KNOB, MEASURE, LOG_SCALE)
 
     def ask(self, alerts: DeltaGenerator) -> None:
-        ask_sweep(self.state, self.model, alerts)
         if not self.has_exact or MEASURE.ask_in_a_row("Show") != _SPLIT:
             ask_overlays()
         if (refusal := self.state.refusal) is not None:
@@ -99,7 +98,6 @@ class VariableView(_CurveView):
     subject = "Estimates"
 
     def ask(self, alerts: DeltaGenerator) -> None:
-        ask_sweep(self.state, self.model, alerts)
         _ask_probability(self.model, "error" if self.has_exact else "variance")
         ask_overlays()
 

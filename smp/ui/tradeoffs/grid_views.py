@@ -17,33 +17,29 @@ from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.tradeoffs.state import Results, Study
 from smp.ui.tradeoffs.studies import cost_study, grid_study
 from smp.ui.tradeoffs.sweep_view import SweepView
-from smp.ui.tradeoffs.toolbar import ask_sweep, ask_values, values_in_force
+from smp.ui.tradeoffs.toolbar import KNOB, values_in_force
 from smp.ui.visitor.scenes import LinkedOption
 
 _COSTS = {"time": TIME, "size": SIZE}
 
-KNOB_PAIR = LinkedOption(
-    "sweep", "heat-knobs", {",".join(pair): pair for pair in combinations(SYMBOLS, 2)}
-)
-HEAT_MEASURE = LinkedOption(
-    "show", "heat-measure", {m.field: m for m in (SQUARED, BIAS, VARIANCE, KL)}
-)
+_PAIRS = [",".join(pair) for pair in combinations(SYMBOLS, 2)]
+_HEAT_MEASURES = {one.field: one for one in (SQUARED, BIAS, VARIANCE, KL)}
+
+KNOB_PAIR = LinkedOption("sweep", "heat-knobs", {pair: pair for pair in _PAIRS})
+HEAT_MEASURE = LinkedOption("show", "heat-measure", _HEAT_MEASURES)
 COST_MEASURE = LinkedOption("show", "cost-measure", {m.field: m for m in (SQUARED, KL)})
 
 
-class HeatView(SweepView):
-    runs_key = "heat"
+class _GridView(SweepView):
+    """Its second option is the measure."""
 
     def ask(self, alerts: DeltaGenerator) -> None:
-        KNOB_PAIR.ask_in_a_row("Sweep", format_func=lambda two: ", ".join(SYMBOLS[v] for v in two))
-        for vary in self.knobs():
-            ask_values(self.state, self.model, vary, alerts)
         if self.has_exact:
-            _ask_measure(HEAT_MEASURE)
+            self.options[1].ask(st.selectbox, "Show", format_func=attrgetter("title"), width=150)
 
-    @staticmethod
-    def knobs() -> tuple[str, ...]:
-        return KNOB_PAIR.value
+
+class HeatView(_GridView):
+    runs_key, options = "heat", (KNOB_PAIR, HEAT_MEASURE)
 
     def plan(self, runs: int) -> Study:
         self.measure = HEAT_MEASURE.value if self.has_exact else VARIANCE
@@ -68,13 +64,8 @@ class HeatView(SweepView):
         return Findings(series=series, heat_map=heat_map(self.grid(results), self.measure))
 
 
-class CostView(SweepView):
-    subject, runs_key = "Cost", "cost"
-
-    def ask(self, alerts: DeltaGenerator) -> None:
-        ask_sweep(self.state, self.model, alerts)
-        if self.has_exact:
-            _ask_measure(COST_MEASURE)
+class CostView(_GridView):
+    subject, runs_key, options = "Cost", "cost", (KNOB, COST_MEASURE)
 
     def plan(self, runs: int) -> Study:
         self.measure = COST_MEASURE.value if self.has_exact else VARIANCE
@@ -99,7 +90,3 @@ class CostView(SweepView):
         """The variance of one run is zero, which would take the frontier."""
         least = 2 if self.measure is VARIANCE else 1
         return {name: [c for c in some if c.point.runs >= least] for name, some in cells.items()}
-
-
-def _ask_measure(option: LinkedOption) -> None:
-    option.ask(st.selectbox, "Show", format_func=attrgetter("title"), width=150)

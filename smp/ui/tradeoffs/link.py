@@ -11,38 +11,28 @@ from smp.experiments.ranges import parse_values
 from smp.inference.settings import SWEEPABLE
 from smp.model import Model
 from smp.ui.server.limits import MOST_RUNS_PER_POINT
-from smp.ui.tradeoffs import curve_views, grid_views, paper_panel, toolbar, tune_panel
+from smp.ui.tradeoffs import curve_views, paper_panel, toolbar, tune_panel
 from smp.ui.tradeoffs.page import SWEEPS, TAB
 from smp.ui.tradeoffs.state import USUAL_RUNS, tradeoffs_state
-from smp.ui.visitor.scenes import LinkedOption, PageLink
+from smp.ui.visitor.scenes import PageLink
 from smp.ui.visitor.state import Visitor
 
 _OVERLAYS = {"ijgp": IJGP, "samples": SAMPLES_ALONE, "all": UNRESTRICTED}
-_OPTIONS: dict[str, tuple[LinkedOption, ...]] = {
-    "curve": (toolbar.KNOB, curve_views.MEASURE, curve_views.LOG_SCALE),
-    "variable": (toolbar.KNOB,),
-    "heat": (grid_views.KNOB_PAIR, grid_views.HEAT_MEASURE),
-    "cost": (toolbar.KNOB, grid_views.COST_MEASURE),
-    "paper": (paper_panel.FIGURE,),
-    "tune": (tune_panel.SECONDS,),
-}
-# The curve and one variable's estimates show the same runs.
-_RUNS = {"curve": "curve", "variable": "curve", "heat": "heat", "cost": "cost"}
+_PANEL_OPTIONS = {"paper": (paper_panel.FIGURE,), "tune": (tune_panel.SECONDS,)}
 
 
 def _capture(visitor: Visitor) -> dict[str, str]:
     view, state, model = TAB.capture(), tradeoffs_state(), visitor.choice.model
-    tab = view[TAB.name]
-    for option in _OPTIONS[tab]:
+    tab, sweep = view[TAB.name], SWEEPS.get(TAB.value)
+    for option in sweep.options if sweep else _PANEL_OPTIONS[tab]:
         view |= option.capture()
-    if tab in _RUNS:
-        for vary in SWEEPS[TAB.value].knobs():
-            view[f"values.{vary}"] = ",".join(
-                map(spell, toolbar.values_in_force(state, model, vary))
-            )
-        view["runs"] = str(state.runs[_RUNS[tab]])
-    if _RUNS.get(tab) == "curve":
-        chosen = st.session_state.get(toolbar.OVERLAYS_KEY, _OVERLAYS.values())
+    if sweep:
+        for vary in sweep.knobs():
+            values = toolbar.values_in_force(state, model, vary)
+            view[f"values.{vary}"] = ",".join(map(spell, values))
+        view["runs"] = str(state.runs[sweep.runs_key])
+    if tab in ("curve", "variable"):
+        chosen = toolbar.chosen_overlays()
         view["compare"] = ",".join(word for word, name in _OVERLAYS.items() if name in chosen)
     if tab == "variable" and (probability := curve_views.chosen_probability(model)):
         view["variable"] = spell_pairs(dict([probability]))
@@ -54,16 +44,16 @@ def _capture(visitor: Visitor) -> dict[str, str]:
 def _restore(visitor: Visitor, fields: Fields) -> None:
     state, model = tradeoffs_state(), visitor.choice.model
     TAB.restore(fields)
-    tab = TAB.capture()[TAB.name]
-    for option in _OPTIONS[tab]:
+    tab, sweep = TAB.capture()[TAB.name], SWEEPS.get(TAB.value)
+    for option in sweep.options if sweep else _PANEL_OPTIONS[tab]:
         option.restore(fields)
-    if tab in _RUNS:
+    if sweep:
         for vary in SWEEPABLE:
             if values := fields.take(f"values.{vary}", partial(parse_values, vary=vary), None):
                 toolbar.put_values(model, vary, values)
-        runs = _RUNS[tab]
+        runs = sweep.runs_key
         state.runs[runs] = fields.take("runs", whole(1, MOST_RUNS_PER_POINT), USUAL_RUNS[runs])
-    if _RUNS.get(tab) == "curve":
+    if tab in ("curve", "variable"):
         chosen = fields.take("compare", some_of(_OVERLAYS), list(_OVERLAYS.values()))
         st.session_state[toolbar.OVERLAYS_KEY] = list(dict.fromkeys(chosen))
     if tab == "variable":

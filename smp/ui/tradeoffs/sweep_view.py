@@ -8,13 +8,15 @@ import streamlit as st
 
 from smp.course.notebook.entries import Findings, Series
 from smp.course.notebook.findings import pin_series
+from smp.draw.curve import SYMBOLS
 from smp.experiments import Point
 from smp.experiments.decomposition import Cell
 from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.tradeoffs.live import LiveStudy, find_truth, show_sentence
 from smp.ui.tradeoffs.open_run import show_runs_figure
 from smp.ui.tradeoffs.state import Results, Study, tradeoffs_state
-from smp.ui.tradeoffs.toolbar import KNOB, toolbar, values_in_force
+from smp.ui.tradeoffs.toolbar import KNOB, ask_values, values_in_force
+from smp.ui.visitor.scenes import LinkedOption
 from smp.ui.visitor.state import Visitor
 
 
@@ -23,6 +25,8 @@ class SweepView(ABC):
 
     subject: str  # of a pin's title
     runs_key: str
+    # What a link holds of it. The first says which settings are swept.
+    options: tuple[LinkedOption, ...] = (KNOB,)
     height = 350
 
     def __init__(self, visitor: Visitor) -> None:
@@ -32,7 +36,7 @@ class SweepView(ABC):
 
     @abstractmethod
     def ask(self, alerts: DeltaGenerator) -> None:
-        """Show the controls."""
+        """Show the controls that follow the values."""
 
     @abstractmethod
     def plan(self, runs: int) -> Study:
@@ -46,9 +50,9 @@ class SweepView(ABC):
     def findings(self, results: Results) -> Findings:
         """The same charts, and the numbers behind them."""
 
-    @staticmethod
-    def knobs() -> tuple[str, ...]:
-        return (KNOB.value,)
+    @classmethod
+    def knobs(cls) -> list[str]:
+        return cls.options[0].value.split(",")
 
     def read(self) -> Study:
         self.vary = self.knobs()[0]
@@ -57,8 +61,12 @@ class SweepView(ABC):
         return self.study
 
     def show(self) -> None:
-        row, alerts = toolbar(), st.container()
+        row = st.container(horizontal=True, vertical_alignment="bottom", gap="small")
+        alerts = st.container()
         with row:
+            self.options[0].ask_in_a_row("Sweep", format_func=_name_symbols)
+            for vary in self.knobs():
+                ask_values(self.state, self.model, vary, alerts)
             self.ask(alerts)
         self.start().show(self.draw)
 
@@ -79,3 +87,7 @@ class SweepView(ABC):
     ) -> tuple[Series, ...]:
         named = ((name, some) for name, some in cells.items() if some)
         return tuple(pin_series(n, self.vary, some, self.settings, **more) for n, some in named)
+
+
+def _name_symbols(knobs: str) -> str:
+    return ", ".join(SYMBOLS[vary] for vary in knobs.split(","))

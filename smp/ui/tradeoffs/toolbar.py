@@ -33,14 +33,6 @@ _VALUES_HELP = (
 )
 
 
-def toolbar() -> DeltaGenerator:
-    return st.container(horizontal=True, vertical_alignment="bottom", gap="small")
-
-
-def ask_sweep(state: TradeoffsState, model: Model, alerts: DeltaGenerator) -> None:
-    ask_values(state, model, KNOB.ask_in_a_row("Sweep", format_func=SYMBOLS.__getitem__), alerts)
-
-
 def ask_values(state: TradeoffsState, model: Model, vary: str, alerts: DeltaGenerator) -> None:
     """Bad values leave the last good ones in force, with the reason in `alerts`."""
     key = _values_key(model, vary)
