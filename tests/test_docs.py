@@ -22,7 +22,9 @@ def test_every_public_name_is_documented():
 
 
 @pytest.mark.parametrize(
-    "page", [APP_ROOT / "README.md", *sorted(APP_ROOT.glob("docs/*.md"))], ids=lambda p: p.name
+    "page",
+    [*sorted(APP_ROOT.glob("*.md")), *sorted(APP_ROOT.glob("docs/*.md"))],
+    ids=lambda p: p.name,
 )
 def test_links_and_paths_lead_somewhere(page):
     text = re.sub(r"(?ms)^(`{3,}).*?^\1", "", page.read_text("utf-8"))
