@@ -38,7 +38,19 @@ TOYS = {
 """,  # noqa: E501
     ),
 }
-FROZEN_TESTS = "frozen or version_1 or runs_v1"
+FROZEN_TESTS = "frozen or version_1 or from_before_a_setting"
+# Each has a test that reads frozen files.
+READERS = (
+    "cli/test_sweep.py",
+    "course/lessons/test_reader.py",
+    "course/notebook/test_book.py",
+    "course/notebook/test_store.py",
+    "experiments/paper/test_experiments.py",
+    "experiments/test_records.py",
+    "formats/test_writers.py",
+    "model/test_frozen.py",
+    "ui/test_links_in_pages.py",
+)
 
 
 @pytest.fixture(scope="module")
@@ -98,7 +110,7 @@ def test_python_and_links_reach_them(python):
 
 
 def test_the_command_line_reaches_them(python):
-    options = "--method flat --flavour 4 --representation toy --format json".split()
+    options = ["--method", "flat", "--flavour", "4", "--representation", "toy", "--format", "json"]
     report = json.loads(python("-m", "smp", "infer", MODEL, *options))
     assert report["marginals"][0] == pytest.approx([0.2, 0.8])
     assert report["settings"]["representation"] == "toy"
@@ -109,8 +121,9 @@ def test_the_command_line_reaches_them(python):
 
 
 def test_every_frozen_file_still_opens(python):
-    folders = ["tests/cli", "tests/course", "tests/experiments", "tests/formats", "tests/model"]
-    report = python("-m", "pytest", "-q", "-k", FROZEN_TESTS, *folders)
+    paths = [f"tests/{reader}" for reader in READERS]
+    report = python("-m", "pytest", "-q", "-rp", "-k", FROZEN_TESTS, *paths)
+    assert set(re.findall(r"^PASSED (\S+)::", report, re.MULTILINE)) == set(paths)
     assert int(re.search(r"(\d+) passed", report)[1]) >= 20
 
 

@@ -21,9 +21,16 @@ from smp.experiments import dask_pool
 from smp.experiments.journal import Journal, whole_entries
 from smp.experiments.records import parse_sweep
 from smp.experiments.saving import SavedSweep
+from smp.inference.settings import IMPLIED, SETTINGS
 from tests.oracles import enumerate_model
 
 FROZEN = Path(__file__).parents[1] / "experiments" / "frozen"
+# The frozen sweep ran with what its files imply, which need not be a later setting's default.
+AS_FROZEN = "sweep triangle.uai --vary k --values 4,all -i 2" + "".join(
+    f" {SETTINGS[name].flags[0]} {value}"
+    for name, value in IMPLIED.items()
+    if value != SETTINGS[name].default
+)
 SMALL = "sweep grid.uai --vary k --values 4,2^4 --runs 2 -i 2"
 # Long enough that a worker starts and a kill lands midway.
 LONG = "sweep grid.uai --vary k --values 8,32 -i 2 --tolerance 0 --iterations 5"
@@ -200,7 +207,7 @@ def test_two_sweeps_cannot_write_one_file(run):
 
 def test_the_frozen_journal_resumes(run):
     shutil.copytree(FROZEN, ".", dirs_exist_ok=True)
-    line = "sweep triangle.uai --vary k --values 4,all --runs 2 -i 2 -o sweep-1.csv"
+    line = f"{AS_FROZEN} --runs 2 -o sweep-1.csv"
     assert printed(run, line).runs == saved(str(FROZEN / "sweep-1.csv")).runs
 
 
@@ -214,7 +221,7 @@ def test_files_from_before_a_setting_or_a_size_resume_with_what_they_imply(run, 
         text = re.sub(r'"method": "smp",|"largest_cluster": \d+,|(?<=,)(method|smp),', "", text)
         assert "method" not in text
         Path(target).write_text(text, "utf-8")
-    line = f"sweep triangle.uai --vary k --values 4,all --runs 3 -i 2 -o {name}"
+    line = f"{AS_FROZEN} --runs 3 -o {name}"
     assert "method = smp, not samples" in run(f"{line} --method samples")[2]
     assert "4 of 6 runs are done" in run(line)[2]
     assert set(saved(str(FROZEN / "sweep-1.csv")).runs) < set(saved(name).runs)
