@@ -1,11 +1,11 @@
 """`smp app`: serve the app, for one person or for a class."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from smp.cli.report import warn
 from smp.notation import parse_number
 from smp.ui.server.hosting import Hosting
 from smp.ui.server.launch import LOOPBACK, launch
@@ -42,6 +42,6 @@ def app_command(
         from smp.course.lessons import FOLDER_VARIABLE, check_folder
 
         for mistake in check_folder(lessons):
-            print(f"Warning: {mistake}", file=sys.stderr)
+            warn(mistake)
         variables[FOLDER_VARIABLE] = str(lessons.resolve())
     launch(port, address, variables)

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, TypeVar
 import typer
 
 from smp.formats import Channel
+from smp.generators import Option
 from smp.generators.channels import CHANNEL, FLIP_PROBABILITY, NOISE
 from smp.inference import Settings
 from smp.inference.setting_row import Setting
@@ -16,6 +17,9 @@ from smp.inference.settings import SETTINGS
 from smp.notation import parse_count, parse_number
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
+
+_CHANNEL_SEED = Option("channel_seed", "", "Fixes the word that is sent, and the noise.", int, 0)
+_CHANNEL_OPTIONS: tuple[Option[Any], ...] = (CHANNEL, NOISE, FLIP_PROBABILITY, _CHANNEL_SEED)
 
 
 def option(*flags: str, takes: str, does: str) -> object:
@@ -43,10 +47,7 @@ ResultFormat = Annotated[
 def _option_of(row: Setting) -> inspect.Parameter:
     typed = Annotated[str | None, option(*row.flags, takes=row.metavar, does=row.help)]
     default = f"{row.default:g}" if isinstance(row.default, float) else row.default
-    text = None if default is None else str(default)
-    return inspect.Parameter(
-        row.name, inspect.Parameter.KEYWORD_ONLY, default=text, annotation=typed
-    )
+    return _keyword(row.name, typed, None if default is None else str(default))
 
 
 def _settings(**typed: str | None) -> Settings:
@@ -55,56 +56,58 @@ def _settings(**typed: str | None) -> Settings:
     return Settings(**values)
 
 
-def _of_alist(flag: str, takes: str, does: str) -> object:
-    return typer.Option(flag, metavar=takes, help=does, rich_help_panel="For an alist matrix")
+def parameter_of(row: Option[Any], takes: str = "", panel: str | None = None) -> inspect.Parameter:
+    """A generator's option. `parse_option` reads what is typed for it."""
+    flags, kind, default = row.flag, str, str(row.default)
+    takes = takes or "|".join(row.choices) or ("N" if row.kind is int else "X")
+    if row.kind is bool:
+        flags, kind, default, takes = f"{flags}/--no-{flags[2:]}", row.kind, row.default, ""
+    typed = typer.Option(flags, metavar=takes or None, help=row.help, rich_help_panel=panel)
+    return _keyword(row.name, Annotated[kind, typed], default)
 
 
-def _channel(
-    channel_kind: Annotated[
-        str, _of_alist("--channel", "|".join(CHANNEL.choices), CHANNEL.help)
-    ] = CHANNEL.default,
-    noise: Annotated[str, _of_alist("--noise", "X", NOISE.help)] = str(NOISE.default),
-    flip_probability: Annotated[
-        str, _of_alist("--flip-probability", "X", FLIP_PROBABILITY.help)
-    ] = str(FLIP_PROBABILITY.default),
-    channel_seed: Annotated[
-        str, _of_alist("--channel-seed", "S", "Fixes the word that is sent, and the noise.")
-    ] = "0",
-) -> Channel:
-    return Channel(
-        channel_kind,
-        parse_number(noise, "--noise"),
-        parse_number(flip_probability, "--flip-probability"),
-        parse_count(channel_seed, "--channel-seed"),
-    )
+def parse_option(row: Option[Any], text: Any) -> Any:
+    parse = {int: parse_count, float: parse_number}.get(row.kind)
+    return parse(text, row.flag) if parse else text
+
+
+def _keyword(name: str, annotation: Any, default: object) -> inspect.Parameter:
+    kind = inspect.Parameter.KEYWORD_ONLY
+    return inspect.Parameter(name, kind, default=default, annotation=annotation)
+
+
+def _channel(**typed: str) -> Channel:
+    return Channel(*(parse_option(row, typed[row.name]) for row in _CHANNEL_OPTIONS))
 
 
 def with_settings(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command one option for each setting, in place of its parameter `settings`."""
-    return _expand(
-        command, "settings", declare(_settings, list(map(_option_of, SETTINGS.values())))
-    )
+    return _expand(command, "settings", _settings, list(map(_option_of, SETTINGS.values())))
 
 
 def with_channel(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the options of an alist matrix's channel, in place of its `channel`."""
-    return _expand(command, "channel", _channel)
+    panel = "For an alist matrix"
+    options = [parameter_of(row, "S" * (row.kind is int), panel) for row in _CHANNEL_OPTIONS]
+    return _expand(command, "channel", _channel, options)
 
 
 def _expand(
-    command: Callable[..., None], replaced: str, build: Callable[..., object]
+    command: Callable[..., None],
+    replaced: str,
+    build: Callable[..., object],
+    options: list[inspect.Parameter],
 ) -> Callable[..., None]:
-    options = inspect.signature(build).parameters
 
     @functools.wraps(command)
     def expanded(**typed: Any) -> None:
-        built = build(**{name: typed.pop(name) for name in options})
+        built = build(**{one.name: typed.pop(one.name) for one in options})
         command(**{replaced: built}, **typed)
 
     parameters = [
         parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
         for own in inspect.signature(command).parameters.values()
-        for parameter in (options.values() if own.name == replaced else [own])
+        for parameter in (options if own.name == replaced else [own])
     ]
     return declare(expanded, parameters)
 

@@ -2,10 +2,11 @@
 
 import html
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import graphviz
 
+from smp.model import Variable
 from smp.notation import format_power
 
 # Laid out in Helvetica, whose metrics Graphviz knows without any font files.
@@ -35,6 +36,11 @@ def list_names(names: Sequence[str], limit: int = 12) -> str:
     """`a, b, c`, or the first `limit` of them and how many more there are."""
     more = f" and {len(names) - limit:,} more" if len(names) > limit else ""
     return ", ".join(names[:limit]) + more
+
+
+def list_states(variables: Sequence[Variable], values: Mapping[int, int], limit: int = 12) -> str:
+    named = [f"{variables[v].name} = {variables[v].states[x]}" for v, x in values.items()]
+    return list_names(named, limit)
 
 
 def counted(count: int, noun: str) -> str:

@@ -117,14 +117,14 @@ def _hover(spot: PaperPoint) -> str:
     return "<br>".join(lines)
 
 
-def used_knobs(config: Config) -> list[str]:
+def used_settings(config: Config) -> list[str]:
     """Those of a point's settings that its method reads."""
     settings = config.settings("auto", 0)
     return [v for v, row in SWEEPABLE.items() if v in config._fields and settings.uses(row.name)]
 
 
 def describe_config(config: Config) -> str:
-    return _settings((name, getattr(config, name)) for name in used_knobs(config))
+    return _settings((name, getattr(config, name)) for name in used_settings(config))
 
 
 def describe_fixed(panel: PaperPanel) -> str:

@@ -13,7 +13,7 @@ from smp.draw.paper import (
     describe_panel,
     describe_runs,
     draw_panel,
-    used_knobs,
+    used_settings,
 )
 from smp.experiments.paper.curves import PaperPanel, panel_of
 from smp.experiments.paper.designs import FAMILY_TITLES, FIGURES, PAPER_SIZE
@@ -78,7 +78,7 @@ def report_table(families: Sequence[str], outcomes: Sequence[TimedRun]) -> str:
         for family, panel, _ in _panels(figure, families, outcomes):
             for spot in (spot for spots in panel.curves.values() for spot in spots):
                 method, i, k, epsilon = spot.config
-                used = [i if "i" in used_knobs(spot.config) else "", k or "", epsilon or ""]
+                used = [i if "i" in used_settings(spot.config) else "", k or "", epsilon or ""]
                 found = [getattr(spot, measure) for measure in measures]
                 writer.writerow([figure, family, method, spot.x, *used, len(spot.runs), *found])
     return text.getvalue()

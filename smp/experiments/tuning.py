@@ -178,7 +178,7 @@ class _Tuner:
             candidate = _Candidate(_title(result), result)
             if method in checks:
                 # The tree's falls faster, but counting on that is safe only if its bias is checked.
-                power = 2 if method == "smp" and unbiased else 1
+                power = 2 if METHODS[method].passes_messages and unbiased else 1
                 doubt = own_share**power * self._distance(result, checks[method])
                 candidate = replace(
                     candidate, doubt=doubt, basis="from its distance to a second run"
@@ -219,7 +219,7 @@ class _Tuner:
 
 def _title(result: Result) -> str:
     count = format_count(len(result.samples or ()))
-    if result.settings.method == "samples":
+    if not METHODS[result.settings.method].passes_messages:
         return f"the averages of {count} samples"
     return f"SMP on a junction tree with {count} samples"
 

@@ -16,23 +16,3 @@ from smp.formats.partition import parse_log10_z
 from smp.formats.sorting import File, parse_files
 from smp.formats.uai import format_model
 from smp.generators.channels import Channel
-
-__all__ = [
-    "Channel",
-    "File",
-    "format_marginals",
-    "format_marginals_csv",
-    "format_model",
-    "format_native",
-    "parse_evidence",
-    "parse_files",
-    "parse_log10_z",
-    "parse_marginals",
-    "parse_model",
-    "read_files",
-    "read_marginals",
-    "read_model",
-    "read_samples",
-    "write_marginals",
-    "write_model",
-]

@@ -11,23 +11,14 @@ from types import MappingProxyType, NoneType
 from typing import Any, get_args
 
 from smp.errors import InputError
+from smp.formats.json_fields import TYPE_WORDS
 
 # A spreadsheet takes these for the start of a formula, unless an apostrophe comes first.
 _GUARDED = ("=", "+", "-", "@", " ", "'")
 _WHOLE = re.compile(r"[+-]?[0-9]+(\.0*)?")
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _LARGEST = 1e300
-_WORDS = MappingProxyType(
-    {
-        bool: "true or false",
-        int: "a whole number",
-        float: "a number",
-        str: "text",
-        list: "a list",
-        dict: "an object",
-        NoneType: "empty",
-    }
-)
+_WORDS = MappingProxyType({**TYPE_WORDS, float: "a number", NoneType: "empty"})
 
 
 def checked(

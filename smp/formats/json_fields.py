@@ -22,7 +22,7 @@ _MOST_CONTAINERS = 3 * (limits.MAX_FACTORS + limits.MAX_VARIABLES)
 _LARGEST_SHOWN = 1e200
 _LONGEST_SHOWN = 10_000
 _BETWEEN_VALUES = re.compile(r"[\s,:]*")
-_WORDS = MappingProxyType(
+TYPE_WORDS = MappingProxyType(
     {
         bool: "true or false",
         int: "a whole number",
@@ -72,11 +72,11 @@ def typed(value: Any, shape: Any, path: Path, shown: bool = False, most: int | N
     `Annotated[shape, its greatest length]`. What is to be `shown` as it is read has no very long
     text and no very large number.
     """
-    if shape in _WORDS:
+    if shape in TYPE_WORDS:
         if shape is float and type(value) is int and abs(value) < 1e308:
             value = float(value)
         if type(value) is not shape or (shape is float and not math.isfinite(value)):
-            raise FieldError(path, f"must be {_WORDS[shape]}.")
+            raise FieldError(path, f"must be {TYPE_WORDS[shape]}.")
         if shape is str and UNSHOWABLE.search(value):
             raise FieldError(path, "has a control character, or half of a surrogate pair.")
         if shown and shape in (int, float) and abs(value) > _LARGEST_SHOWN:

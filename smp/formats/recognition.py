@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from smp.generators.grids import grid_bonds
 from smp.model import Clause, Factor, Model, Parity, TableFactor
 from smp.model.families import BlockCode, CnfFormula, IsingGrid
 
@@ -40,18 +41,9 @@ def _grid(links: Sequence[Factor], count: int) -> IsingGrid | None:
     for columns in sorted(b for a, b in bonds if a == 0)[:4]:
         if 1 < columns < count and count % columns == 0:
             for wrap in (False, True):
-                if bonds == _grid_bonds(count, columns, wrap):
+                if bonds == set(grid_bonds(count // columns, columns, wrap)):
                     return IsingGrid(count // columns, columns, wrap, (), tuple(sorted(bonds)), ())
     return None
-
-
-def _grid_bonds(count: int, columns: int, wrap: bool) -> set[tuple[int, int]]:
-    bonds = {(spin, spin + 1) for spin in range(count) if (spin + 1) % columns}
-    bonds |= {(spin, spin + columns) for spin in range(count - columns)}
-    if wrap:
-        bonds |= {(spin, spin + columns - 1) for spin in range(0, count, columns)}
-        bonds |= {(spin, spin + count - columns) for spin in range(columns)}
-    return bonds
 
 
 def _code(links: Sequence[Factor], count: int) -> BlockCode | None:

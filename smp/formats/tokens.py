@@ -156,7 +156,9 @@ def has_decimal_commas(numbers: Iterable[str]) -> bool:
     return not any("." in run and _POINT_NUMBER.search(run) for run in runs)
 
 
-def _as_number(word: str) -> float:
+def _as_number(word: str, decimal_commas: bool) -> float:
+    if decimal_commas and _DECIMAL_COMMA.fullmatch(word):
+        word = word.replace(",", ".")
     try:
         # float() alone would also take 1_0 and the digits of other scripts.
         return float(word) if word.isascii() and "_" not in word else math.nan
@@ -166,19 +168,15 @@ def _as_number(word: str) -> float:
 
 def as_weight(word: str, decimal_commas: bool = False) -> float:
     """The weight that `word` spells, or NaN if it spells none that a float can hold."""
-    if decimal_commas and _DECIMAL_COMMA.fullmatch(word):
-        word = word.replace(",", ".")
-    value = _as_number(word)
+    value = _as_number(word, decimal_commas)
     if 0 < value < math.inf:
         return value
     return 0.0 if value == 0 and not NONZERO.match(word) else math.nan
 
 
 def weight_fault(word: str, decimal_commas: bool = False) -> str:
-    if decimal_commas and _DECIMAL_COMMA.fullmatch(word):
-        word = word.replace(",", ".")
-    value = _as_number(word)
-    if "," in word:
+    value = _as_number(word, decimal_commas)
+    if "," in word and math.isnan(value):
         return (
             "has a comma that can be read in more than one way; write every decimal with a point, "
             "leave thousands unmarked, and put spaces between numbers"

@@ -7,16 +7,3 @@ from smp.generators.logistics import planning
 from smp.generators.options import FamilySpec, Option
 from smp.generators.recipes import FAMILIES, Recipe
 from smp.generators.samples import SampleModel, sample_models
-
-__all__ = [
-    "FAMILIES",
-    "Channel",
-    "FamilySpec",
-    "Option",
-    "Recipe",
-    "SampleModel",
-    "coding",
-    "ising",
-    "planning",
-    "sample_models",
-]

@@ -61,7 +61,7 @@ def ising(
         )
 
     stream = Stream(seed)
-    bonds = _bonds(rows, columns, wrap)
+    bonds = grid_bonds(rows, columns, wrap)
     weakest = -coupling if interaction == "mixed" else 0.0
     fields = tuple(stream.uniform(-field, field) for _ in spins)
     couplings = tuple(stream.uniform(weakest, coupling) for _ in bonds)
@@ -87,7 +87,7 @@ def _weights(pull: float) -> tuple[float, float]:
     return math.exp(-pull), math.exp(pull)
 
 
-def _bonds(rows: int, columns: int, wrap: bool) -> tuple[tuple[int, int], ...]:
+def grid_bonds(rows: int, columns: int, wrap: bool) -> tuple[tuple[int, int], ...]:
     bonds = []
     for spin in range(rows * columns):
         if (spin + 1) % columns:

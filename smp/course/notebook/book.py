@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from smp.course.notebook.entries import MOST_ENTRY_BYTES, Entry, Title, new_id
 from smp.course.notebook.packing import MOST_FILE_BYTES, check_packed
-from smp.course.notebook.shapes import as_json, read_shape
+from smp.course.notebook.shapes import as_json, from_json
 from smp.errors import InputError
 from smp.formats.decoding import decode
 from smp.formats.json_fields import FieldError, read_json, typed
@@ -114,7 +114,7 @@ def parse_notebook(data: bytes, name: str) -> Notebook:
 def parse_entry(text: str, name: str) -> Entry:
     if len(text) > MOST_ENTRY_BYTES:
         raise InputError(f"{name} is over the limit of {format_bytes(MOST_ENTRY_BYTES)}.")
-    return read_json(text, name, lambda found: read_shape(found, Entry, ()))
+    return from_json(text, name, Entry)
 
 
 def _notebook(found: Any) -> Notebook:
@@ -127,7 +127,7 @@ def _notebook(found: Any) -> Notebook:
         newer = " A newer SMP may have saved it." * (version > VERSION)
         raise FieldError(("version",), f"is {version!s:.20}, and this SMP reads {VERSION}.{newer}")
     rest = {key: value for key, value in found.items() if key not in ("format", "version")}
-    notebook: Notebook = read_shape(rest, Notebook, ())
+    notebook: Notebook = typed(rest, Notebook, (), shown=True)
     for key, packed in notebook.files.items():
         try:
             check_packed(key, packed)

@@ -196,14 +196,14 @@ def _series(entry: Entry, series: Series, label: str, pinned: dict[str, Any]) ->
 def _is_a_sweep(entry: Entry, series: Series) -> bool:
     if not series.points:
         return False
-    first, knob = series.points[0], SWEEPABLE[series.vary].name
+    first, axis = series.points[0], SWEEPABLE[series.vary].name
     seeds = tuple(range(first.seeds[0], first.seeds[0] + len(first.seeds)))
     return all(
         point.seeds == seeds
         and "kl" in point.numbers
         and point.numbers.keys() <= _SWEPT
         and entry.settings_with(point.changes)
-        == entry.settings_with({**first.changes, knob: point.value})
+        == entry.settings_with({**first.changes, axis: point.value})
         for point in series.points
     )
 

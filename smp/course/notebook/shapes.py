@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from typing import Any
 
-from smp.formats.json_fields import UNSHOWABLE, Path, typed
+from smp.formats.json_fields import UNSHOWABLE, read_json, typed
 
 
 def as_json(record: object) -> str:
@@ -13,17 +13,13 @@ def as_json(record: object) -> str:
     return json.dumps(_plain(record), allow_nan=False, separators=(",", ":"))
 
 
-def showable(text: str) -> str:
-    return UNSHOWABLE.sub("\ufffd", text)
-
-
-def read_shape(value: Any, shape: Any, path: Path) -> Any:
-    return typed(value, shape, path, shown=True)
+def from_json(text: str, name: str, shape: Any) -> Any:
+    return read_json(text, name, lambda found: typed(found, shape, (), shown=True))
 
 
 def _plain(value: Any) -> Any:
     if isinstance(value, str):
-        return showable(value)
+        return UNSHOWABLE.sub("\ufffd", value)
     if is_dataclass(value):
         found = ((field, getattr(value, field.name)) for field in fields(value))
         return {field.name: _plain(item) for field, item in found if item != field.default}

@@ -14,9 +14,8 @@ from typing import Annotated, Any
 from smp.course.notebook.book import MOST_ENTRIES, Notebook, parse_entry
 from smp.course.notebook.entries import Entry, Title
 from smp.course.notebook.packing import check_packed
-from smp.course.notebook.shapes import as_json, read_shape
+from smp.course.notebook.shapes import as_json, from_json
 from smp.errors import InputError
-from smp.formats.json_fields import read_json
 
 _ENTRY, _FILE = "entry:", "file:"
 _KEPT_UPLOADS = 3
@@ -119,7 +118,8 @@ class NotebookStore:
                 del self._writes[key]
         # Entries first, since they tell which files are needed.
         for key, (stamp, text) in sorted(_pairs(report.get("records")), key=lambda pair: pair[0]):
-            if key in self._writes or (key not in self._stamps and self._is_crowded()):
+            crowded = len(self._stamps) >= _MOST_RECORDS
+            if key in self._writes or (key not in self._stamps and crowded):
                 continue
             self._stamps[key] = stamp
             self.unread.pop(key, None)
@@ -166,16 +166,13 @@ class NotebookStore:
             self._write(key, as_json(own[key] if key in own else getattr(self.notebook, key)))
             return
         shape, name = _SMALL_RECORDS[key], f"The notebook's {key}"
-        value = read_json(text[:_LONGEST_SMALL_RECORD], name, lambda v: read_shape(v, shape, ()))
+        value = from_json(text[:_LONGEST_SMALL_RECORD], name, shape)
         if key == "order":
             self._order = value
         elif key == "uploads":
             self.uploads = value
         else:
             self.notebook = replace(self.notebook, **{key: value})
-
-    def _is_crowded(self) -> bool:
-        return len(self._stamps) >= _MOST_RECORDS
 
     def _in_order(self, entries: tuple[Entry, ...]) -> tuple[Entry, ...]:
         """Those pinned since the order was written come last, the oldest first."""

@@ -7,7 +7,7 @@ from smp.course.notebook.entries import Entry, Quantity
 from smp.course.scene import PAGES
 from smp.draw.chart import NEGLIGIBLE
 from smp.draw.labels import counted, format_value
-from smp.draw.tradeoffs.parts import name_knobs
+from smp.draw.tradeoffs.parts import name_swept
 from smp.inference.methods import METHODS
 from smp.inference.representations import REPRESENTATIONS
 from smp.inference.settings import SWEEPABLE
@@ -70,7 +70,7 @@ def describe_setup(entry: Entry) -> str:
     if (tab := entry.link.get("tab")) == "paper":
         return f"{entry.model}."
     swept = entry.link.get("sweep", "").split(",")
-    parts = [name_knobs(settings, [knob for knob in SWEEPABLE if knob not in swept])]
+    parts = [name_swept(settings, [axis for axis in SWEEPABLE if axis not in swept])]
     parts += [REPRESENTATIONS[settings.representation].plural] * (tab != "cost")
     parts += [f"{settings.sampler} sampler", settings.update]
     parts += [f"damping {settings.damping:g}"] * bool(settings.damping)

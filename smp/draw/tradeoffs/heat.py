@@ -10,7 +10,7 @@ from smp.draw.chart import NEGLIGIBLE, HeatMap, Patch
 from smp.draw.curve import CLEAR_FACTOR, SYMBOLS, name_value
 from smp.draw.frame import even_axis, tight_frame, trace_of
 from smp.draw.labels import format_setting, format_value
-from smp.draw.tradeoffs.parts import BEST_MARKER, Measure, name_knobs, run_id
+from smp.draw.tradeoffs.parts import BEST_MARKER, Measure, name_swept, run_id
 from smp.experiments.decomposition import Cell
 from smp.inference.setting_row import Value
 from smp.inference.settings import SWEEPABLE
@@ -69,7 +69,7 @@ def draw_heat_map(grid: Grid, measure: Measure) -> go.Figure:
             "name": heat.title,
             "z": table(depths.get, None),
             "text": table(lambda patch: patch.text),
-            "hovertext": table(lambda patch: f"{patch.text}<br>{name_knobs(runs[patch])}"),
+            "hovertext": table(lambda patch: f"{patch.text}<br>{name_swept(runs[patch])}"),
             "customdata": table(lambda patch: run_id(runs[patch])),
             "texttemplate": "%{text}" if len(grid.columns) <= _MOST_LABELLED_COLUMNS else "",
             "textfont": {"color": _INK},

@@ -83,12 +83,12 @@ class Curve:
 
 def run_id(settings: Settings) -> str:
     """What a click on a run reports: enough to tell it from the others in its figure."""
-    knobs = [getattr(settings, row.name) for row in SWEEPABLE.values()]
-    return " ".join(map(str, [settings.method, settings.representation, *knobs, settings.seed]))
+    axes = [getattr(settings, row.name) for row in SWEEPABLE.values()]
+    return " ".join(map(str, [settings.method, settings.representation, *axes, settings.seed]))
 
 
-def name_knobs(settings: Settings, knobs: Sequence[str] = tuple(SWEEPABLE)) -> str:
-    return ", ".join(name_value(vary, getattr(settings, SWEEPABLE[vary].name)) for vary in knobs)
+def name_swept(settings: Settings, axes: Sequence[str] = tuple(SWEEPABLE)) -> str:
+    return ", ".join(name_value(vary, getattr(settings, SWEEPABLE[vary].name)) for vary in axes)
 
 
 def name_run(dot: Dot) -> str:
@@ -96,7 +96,7 @@ def name_run(dot: Dot) -> str:
     faults = ("" if dot.trial.converged else ", unconverged") + (
         f", missed {dot.missed}" if dot.missed else ""
     )
-    return f"{name_knobs(settings)}, seed {settings.seed}{faults}"
+    return f"{name_swept(settings)}, seed {settings.seed}{faults}"
 
 
 def run_dots(curve: Curve, height: Callable[[Dot], float]) -> list[Trace]:

@@ -16,6 +16,7 @@ from smp.ui.pool.shared import problem_of
 from smp.ui.pool.work import CurvePlan, Estimate, estimate, run_in_rounds
 from smp.ui.server.limits import BASELINE_MEMORY_MB, BASELINE_SECONDS
 from smp.ui.streamlit_private import DeltaGenerator
+from smp.ui.visitor.choices import Marginals
 from smp.ui.visitor.state import Visitor
 
 # Shared with Trade-offs, so that a visitor has one sweep running at most, and any page can stop it.
@@ -51,6 +52,10 @@ def exact_job(visitor: Visitor) -> Job[Estimate]:
     settings = Settings(method="exact", time_limit=own.time_limit, memory_limit=own.memory_limit)
     work = partial(estimate, choice.model, settings, None)
     return visitor.jobs.ensure("exact", choice.model.digest, work, keep=2, place="worker")
+
+
+def marginals_of(job: Job[Estimate]) -> Marginals | None:
+    return job.items[0].marginals if job.items else None
 
 
 def baseline_jobs(visitor: Visitor, result: Result) -> dict[str, Job[Estimate]]:

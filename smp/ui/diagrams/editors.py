@@ -13,11 +13,12 @@ from smp.representations.add.paths import every_row
 from smp.representations.add.syntax import format_weight, parse_variable, parse_weight
 from smp.ui.computing import runs
 from smp.ui.diagrams.presets import PRESETS
-from smp.ui.diagrams.state import DiagramsState, Slot, bound, showing
+from smp.ui.diagrams.state import DiagramsState, Slot, bound
 from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.visitor.selection import select
 from smp.ui.visitor.state import Visitor
 from smp.ui.widgets.headings import panel_heading
+from smp.ui.widgets.inputs import choice_row, showing
 from smp.ui.widgets.text import plain
 
 _MOST_ENTRIES_EDITED = 256
@@ -35,13 +36,7 @@ def show_editor(state: DiagramsState, visitor: Visitor, status: DeltaGenerator) 
     slot = state.slot
     heading = panel_heading("Function", "editor")
     with heading.container(horizontal=True, vertical_alignment="center", width="content"):
-        st.segmented_control(
-            "Function",
-            ["f", "g"],
-            required=True,
-            label_visibility="collapsed",
-            **bound(state, "editing"),
-        )
+        choice_row("Function", ["f", "g"], **bound(state, "editing"))
         fresh = not slot.earlier and slot.mistyped is None
         st.button("Undo", "undo", on_click=slot.undo, disabled=fresh, type="tertiary")
     # A preset is named only for as long as its formulas stand.
@@ -55,13 +50,7 @@ def show_editor(state: DiagramsState, visitor: Visitor, status: DeltaGenerator) 
     )
     if preset is not None:
         st.caption(plain(PRESETS[preset].note))
-    st.segmented_control(
-        "Editor",
-        ["Formulas", "Table", "From the run"],
-        required=True,
-        label_visibility="collapsed",
-        **bound(state, "editor"),
-    )
+    choice_row("Editor", ["Formulas", "Table", "From the run"], **bound(state, "editor"))
     if state.editor == "Formulas":
         _edit_formulas(slot, state.editing)
     elif state.editor == "Table":

@@ -11,8 +11,6 @@ from smp.draw.bins import describe_bins, draw_bins
 from smp.draw.labels import counted, format_setting, format_value, list_names
 from smp.errors import SMPError
 from smp.representations.add.named import NamedAdd
-from smp.representations.add.paths import draw_rows
-from smp.representations.add.syntax import parse_samples
 from smp.representations.bins import Quantisation, explain_quantisation
 from smp.ui.diagrams.state import DiagramsState, Refusal, bound
 from smp.ui.panels.functions import show_three_ways
@@ -67,10 +65,7 @@ def _restriction(state: DiagramsState) -> OperatorResult:
     )
     count.select_slider("k", SAMPLE_COUNTS, disabled=typed, **bound(state, "sample_count"))
     seed.number_input("Seed of the draw", 0, LARGEST_SEED, disabled=typed, **bound(state, "seed"))
-    if typed:
-        samples = parse_samples(state.samples, f.variables)
-    else:
-        samples = draw_rows(f.diagram, state.sample_count, state.seed)
+    samples = state.sample_rows(f)
     support = f.support_of(samples)
     distinct = counted(round(math.exp(support.diagram.log_total())), "distinct assignment")
     note = f"{counted(len(samples), 'sample')}, with {distinct}. Elsewhere f becomes 0."

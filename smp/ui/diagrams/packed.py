@@ -5,9 +5,8 @@ import zlib
 
 from smp.course.notebook.entries import Operand
 from smp.course.notebook.findings import pin_operand
-from smp.course.notebook.shapes import as_json, read_shape
+from smp.course.notebook.shapes import as_json, from_json
 from smp.errors import InputError
-from smp.formats.json_fields import read_json
 from smp.inference.diagram import add_from_nodes
 from smp.representations.add.named import NamedAdd
 
@@ -35,5 +34,5 @@ def unpack_function(text: str) -> NamedAdd:
         raise damaged from None
     if not stream.eof:
         raise damaged
-    operand = read_json(unpacked, "Its diagram", lambda value: read_shape(value, Operand, ()))
+    operand = from_json(unpacked, "Its diagram", Operand)
     return add_from_nodes(operand.variables, operand.leaves, operand.tests)

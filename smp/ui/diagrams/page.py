@@ -1,7 +1,5 @@
 """The Diagrams page's layout: a function's editor, and what is being done with it."""
 
-from pathlib import Path
-
 import streamlit as st
 
 from smp.ui.computing.runs import SWEEP_SLOT
@@ -14,10 +12,10 @@ from smp.ui.diagrams.state import ACTIVITIES, bound, diagrams_state
 from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.visitor.state import Visitor
 from smp.ui.widgets.headings import panel_heading
+from smp.ui.widgets.inputs import choice_row
 
 
 def show_diagrams(visitor: Visitor, status: DeltaGenerator) -> None:
-    st.html(Path(__file__).with_name("page.css"))
     visitor.jobs.stop_unless(SWEEP_SLOT, None)
     state = diagrams_state()
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -28,13 +26,8 @@ def show_diagrams(visitor: Visitor, status: DeltaGenerator) -> None:
         show_editor(state, visitor, status)
     with activity, st.container(gap="xsmall"):
         title = "Before and after" if state.activity == "Operate" else f"The ADD of {state.editing}"
-        panel_heading(title, "activity").segmented_control(
-            "Activity",
-            ACTIVITIES,
-            required=True,
-            label_visibility="collapsed",
-            **bound(state, "activity"),
-        )
+        with panel_heading(title, "activity"):
+            choice_row("Activity", ACTIVITIES, **bound(state, "activity"))
         if state.activity == "Read":
             show_reading(state.slot.function, state.editing)
         elif state.activity == "Reduce":

@@ -7,8 +7,6 @@ from smp.course.notebook.findings import pin_diagram, pin_operand
 from smp.draw.labels import format_setting, list_names
 from smp.inference.diagram import Diagram
 from smp.representations.add.named import NamedAdd
-from smp.representations.add.paths import draw_rows
-from smp.representations.add.syntax import parse_samples
 from smp.ui.diagrams.state import DiagramsState, diagrams_state
 from smp.ui.pins.entry import Pin
 from smp.ui.visitor.state import Visitor
@@ -52,9 +50,6 @@ def _operate(state: DiagramsState, f: NamedAdd, g: NamedAdd) -> tuple[Operation,
         operation = Operation("quantisation", epsilon=state.epsilon)
         title = f"f, normalised and quantised at ε = {format_setting(state.epsilon)}"
         return operation, title, Diagram(f).quantise(state.epsilon)
-    if state.samples.strip():
-        rows = parse_samples(state.samples, f.variables)
-    else:
-        rows = draw_rows(f.diagram, state.sample_count, state.seed)
+    rows = state.sample_rows(f)
     operation = Operation("restriction", samples=tuple(map(tuple, rows.tolist())))
     return operation, f"f, restricted to k = {len(rows):,} samples", Diagram(f).restrict(rows)

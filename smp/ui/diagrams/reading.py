@@ -11,9 +11,9 @@ from smp.representations import table_size
 from smp.representations.add.formulas import read_leaf
 from smp.representations.add.named import NamedAdd
 from smp.representations.add.paths import path_of
-from smp.ui.diagrams.state import showing
 from smp.ui.panels.functions import DiagramFocus, describe_sizes, show_diagram, view_of
 from smp.ui.panels.tables import format_log_count, show_tables
+from smp.ui.widgets.inputs import showing
 from smp.ui.widgets.text import plain
 
 _KEY = "diagrams-add"

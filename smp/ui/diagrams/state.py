@@ -1,6 +1,6 @@
 """What a visitor has made on the page. It is kept outside widgets, and so outlasts the page."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,8 +10,11 @@ import streamlit as st
 from smp.errors import SMPError
 from smp.representations.add.formulas import read_formulas, write_formulas
 from smp.representations.add.named import NamedAdd
-from smp.representations.add.syntax import PlacedError, redeclared
+from smp.representations.add.paths import draw_rows
+from smp.representations.add.syntax import PlacedError, parse_samples, redeclared
+from smp.representations.rows import Rows
 from smp.ui.diagrams.presets import OPENING_EPSILON, OPENING_PRESET, PRESETS
+from smp.ui.widgets.inputs import showing
 from smp.ui.widgets.text import plain
 
 ACTIVITIES = ("Read", "Reduce", "Order", "Operate")
@@ -111,6 +114,11 @@ class DiagramsState:
     def slot(self) -> Slot:
         return self.slots[self.editing]
 
+    def sample_rows(self, f: NamedAdd) -> Rows:
+        if self.samples.strip():
+            return parse_samples(self.samples, f.variables)
+        return draw_rows(f.diagram, self.sample_count, self.seed)
+
     def load(self, name: str | None) -> None:
         if name is None:
             return
@@ -130,12 +138,6 @@ def new_state() -> DiagramsState:
     slots = (Slot(read_formulas(text), text) for text in (preset.f, preset.g))
     st.session_state["diagrams-state"] = DiagramsState(next(slots), next(slots))
     return st.session_state["diagrams-state"]
-
-
-def showing(key: str, value: Any, on_change: Callable[[Any], object]) -> dict[str, Any]:
-    """Arguments for a widget that shows `value` and hands each new one to `on_change`."""
-    st.session_state[key] = value
-    return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
 
 
 def bound(owner: object, name: str) -> dict[str, Any]:

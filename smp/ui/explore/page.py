@@ -47,7 +47,7 @@ def show_explore(visitor: Visitor, status: DeltaGenerator) -> None:
     curve_job = runs.curve_job(visitor, plan)
     unfinished = runs.still_running([exact_job, *baselines.values()])
     awaited = [exact_job] if exact_job in unfinished else []
-    exact = exact_job.items[0].marginals if exact_job.items else None
+    exact = runs.marginals_of(exact_job)
 
     with summary_column, st.container(gap="xsmall"):
         summary = partial(show_summary, result, exact_job, exact, baselines)

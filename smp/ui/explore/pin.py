@@ -8,7 +8,7 @@ from smp.course.notebook.entries import Findings, Run
 from smp.course.notebook.findings import error_numbers, pin_diagram, pin_run, pin_series
 from smp.draw.curve import curve_chart
 from smp.draw.static.network import network_of_clusters
-from smp.draw.tradeoffs.parts import SMP, name_knobs
+from smp.draw.tradeoffs.parts import SMP, name_swept
 from smp.errors import BudgetError, InputError
 from smp.experiments.decomposition import measure_cells
 from smp.experiments.trials import Trial
@@ -18,7 +18,7 @@ from smp.model import Model
 from smp.ui.computing import runs
 from smp.ui.explore.state import AXIS, FUNCTION
 from smp.ui.panels.results import describe_runs
-from smp.ui.pins.entry import NO_EXACT, Pin, exact_so_far
+from smp.ui.pins.entry import NO_EXACT, Pin
 from smp.ui.pool.work import Estimate, plan_curve
 from smp.ui.visitor.choices import Marginals
 from smp.ui.visitor.selection import select
@@ -31,7 +31,7 @@ def read_pin(visitor: Visitor) -> Pin:
     model, settings = visitor.choice.model, visitor.settings
     if (result := runs.current_result(visitor, st.empty())) is None:
         raise InputError("There is no run to pin.")
-    exact, role = exact_so_far(visitor), FUNCTION.value.lower()
+    exact, role = runs.marginals_of(runs.exact_job(visitor)), FUNCTION.value.lower()
     cluster = select(visitor, result).cluster if result.graph.clusters else None
     baselines = {name: job.items for name, job in runs.baseline_jobs(visitor, result).items()}
     plan = plan_curve(model, settings, AXIS.value)
@@ -62,7 +62,7 @@ def read_pin(visitor: Visitor) -> Pin:
         series = pin_series(SMP, plan.vary, cells, result.settings)
         return replace(found, series=(series,), charts=(chart,))
 
-    return Pin(f"{visitor.choice.title} at {name_knobs(settings)}", findings)
+    return Pin(f"{visitor.choice.title} at {name_swept(settings)}", findings)
 
 
 def _baseline(name: str, estimate: Estimate, model: Model, exact: Marginals) -> Run:

@@ -65,6 +65,8 @@ def show_page(
         if link.page != "notebook":
             links.show_copy_link(visitor)
     wait_until_compiled(visitor, status)
+    if (style := _ASSETS.parent / link.page / "page.css").exists():
+        st.html(style)
     body(visitor, status)
     links.show_problems(visitor, problems)
     with tools:

@@ -1,7 +1,6 @@
 """The page: one step of a lesson at a time, shown as far as its first open exercise."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import streamlit as st
 
@@ -30,7 +29,6 @@ _focus = component(__file__, "focus")
 
 
 def show_lessons(visitor: Visitor, status: DeltaGenerator) -> None:
-    st.html(Path(__file__).with_name("page.css"))
     catalogue, state = current_catalogue(), lessons_state()
     # The seed must be read first, and the list's progress drawn last.
     seed_place, list_place = st.sidebar.container(), st.sidebar.container()

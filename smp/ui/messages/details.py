@@ -12,20 +12,24 @@ from smp.inference.trace import Frame, Trace
 from smp.representations import Function, table_size
 from smp.representations.bins import explain_quantisation
 from smp.ui.messages.number_table import show_numbers, take_link
-from smp.ui.messages.plot import show_plot
 from smp.ui.messages.provenance import explain, log_value_at, number, spell
 from smp.ui.messages.stages import Shown
 from smp.ui.messages.state import MessagesState
 from smp.ui.messages.walk import THE_END, StageValue, Walk
 from smp.ui.visitor.choices import Marginals
 from smp.ui.visitor.state import Visitor
+from smp.ui.widgets.components import component
 from smp.ui.widgets.headings import panel_heading
+from smp.ui.widgets.inputs import showing
 from smp.ui.widgets.text import plain
 
 _WORKING_KEY = "working"
 _MOST_ENTRIES_LISTED = 64
 _PLOT_HEIGHT = 190
 _DAMPINGS = (0.5, 0.8, 0.9)
+
+# Plotly is too slow to rebuild at every step, so plot.js draws these figures from its schema.
+_plot = component(__file__, "plot", html='<div class="legend"></div><svg role="img"></svg><p></p>')
 
 
 def take_working_link(walk: Walk) -> None:
@@ -62,20 +66,18 @@ def _choose_entry(trace: Trace, walk: Walk, function: Function, entry: StageValu
     def at(values: tuple[int, ...]) -> dict[int, int]:
         return dict(zip(function.scope, values, strict=True))
 
-    def choose() -> None:
+    def choose(values: tuple[int, ...]) -> None:
         # A browser that is a step behind sends the text of an entry that is no longer listed.
-        if (values := st.session_state["working-entry"]) in options:
+        if values in options:
             walk.entry = StageValue(entry.stage, at(values))
 
-    st.session_state["working-entry"] = tuple(entry.assignment.values())
     st.selectbox(
         "Entry",
         options,
         format_func=lambda values: spell(trace.model, at(values)),
         label_visibility="collapsed",
         width=380,
-        key="working-entry",
-        on_change=choose,
+        **showing("working-entry", tuple(entry.assignment.values()), choose),
     )
 
 
@@ -87,8 +89,8 @@ def show_bins(trace: Trace, frame: Frame) -> None:
         return
     quantisation = explain_quantisation(frame.stages.summed, epsilon)
     alt = "The message's values on a number line, before and after quantising"
-    figure = plot_bins(quantisation, epsilon)
-    show_plot(figure, "bins", alt, _PLOT_HEIGHT, describe_bins(quantisation))
+    around = {"alt": alt, "height": _PLOT_HEIGHT, "caption": describe_bins(quantisation)}
+    _plot(key="bins", data=plot_bins(quantisation, epsilon) | around)
 
 
 def show_convergence(state: MessagesState, exact: Marginals | None) -> None:
@@ -107,8 +109,8 @@ def show_convergence(state: MessagesState, exact: Marginals | None) -> None:
         sentences.append("The error needs exact marginals, which are not at hand.")
     else:
         sentences.append(f"At this step the mean KL is {format_value(errors[walk.step], 4)}.")
-    figure = plot_convergence(residuals, errors, walk.step)
-    show_plot(figure, "convergence", alt, _PLOT_HEIGHT, " ".join(sentences))
+    around = {"alt": alt, "height": _PLOT_HEIGHT, "caption": " ".join(sentences)}
+    _plot(key="convergence", data=plot_convergence(residuals, errors, walk.step) | around)
 
 
 def show_oscillation(visitor: Visitor, trace: Trace, walk: Walk) -> None:

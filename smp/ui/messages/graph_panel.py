@@ -1,5 +1,7 @@
 """The cluster graph, on which a cluster can be inspected and a message sent."""
 
+from functools import partial
+
 import streamlit as st
 
 from smp.draw.cluster_graph import cluster_id, cluster_with_id, direction_with_id
@@ -9,6 +11,7 @@ from smp.ui.messages.state import MessagesState
 from smp.ui.visitor.selection import follow_message, select
 from smp.ui.visitor.state import Selection, Visitor
 from smp.ui.widgets.headings import panel_heading
+from smp.ui.widgets.inputs import choice_row, showing
 from smp.ui.widgets.viewer import show_drawing, take_pick
 
 _KEY = "message-graph"
@@ -47,15 +50,8 @@ def current_selection(visitor: Visitor, state: MessagesState, frame: Frame) -> S
 def show_graph(state: MessagesState, frame: Frame, selection: Selection) -> None:
     trace, walk, step = state.trace, state.walk, frame.step
     with panel_heading("Cluster graph", "graph"):
-        st.session_state["colouring"] = walk.colouring
-        st.segmented_control(
-            "Colour by",
-            COLOURINGS,
-            required=True,
-            label_visibility="collapsed",
-            key="colouring",
-            on_change=lambda: setattr(walk, "colouring", st.session_state["colouring"]),
-        )
+        colour_by = partial(setattr, walk, "colouring")
+        choice_row("Colour by", COLOURINGS, **showing("colouring", walk.colouring, colour_by))
     shading = state.colours.shading(walk.colouring, frame, selection.shown)
     show_drawing(
         state.graph_drawing(selection.shown),

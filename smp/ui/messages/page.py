@@ -1,7 +1,5 @@
 """The page's body, as one fragment, so that a step leaves the sidebar alone."""
 
-from pathlib import Path
-
 import streamlit as st
 
 from smp import clock
@@ -29,7 +27,6 @@ _TICK_SECONDS = 1.0
 def show_messages(visitor: Visitor, status: DeltaGenerator) -> None:
     if (state := messages_state(visitor, status)) is None:
         return
-    st.html(Path(__file__).with_name("page.css"))
     if not state.trace.graph.clusters:
         st.info("Every variable is observed or forced, so there are no clusters and no messages.")
         show_picture(visitor, state.trace.frame(0).marginals, None, (), None, "picture")
@@ -53,7 +50,7 @@ def _show_body(
     if _needs_ticks(state, exact_job) != ticking:
         st.rerun()
     with st.container(gap="xxsmall", key="inspector"):
-        _show_panels(visitor, state, exact_job.items[0].marginals if exact_job.items else None)
+        _show_panels(visitor, state, runs.marginals_of(exact_job))
         keep_address(visitor, "step")
 
 

@@ -10,8 +10,9 @@ from smp.draw.static.network import network_of_clusters
 from smp.errors import InputError
 from smp.inference import Result
 from smp.inference.replay import result_at
+from smp.ui.computing import runs
 from smp.ui.messages.state import messages_state
-from smp.ui.pins.entry import NO_EXACT, Pin, exact_so_far
+from smp.ui.pins.entry import NO_EXACT, Pin
 from smp.ui.visitor.selection import select
 from smp.ui.visitor.state import Visitor
 
@@ -19,7 +20,11 @@ from smp.ui.visitor.state import Visitor
 def read_pin(visitor: Visitor) -> Pin:
     if (state := messages_state(visitor, st.empty())) is None:
         raise InputError("There is no run to pin.")
-    trace, settings, exact = state.trace, visitor.settings, exact_so_far(visitor)
+    trace, settings, exact = (
+        state.trace,
+        visitor.settings,
+        runs.marginals_of(runs.exact_job(visitor)),
+    )
     number, steps = state.walk.step, trace.steps[: state.walk.step]
     ends: tuple[int, ...] = ()
     if steps and not state.walk.inspecting:

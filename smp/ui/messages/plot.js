@@ -1,5 +1,5 @@
 // Dots and lines as plain SVG, with Plotly's habits: point to read a value, drag to zoom,
-// double-click to see all, and press a name in the legend to hide it. See plot.py.
+// double-click to see all, and press a name in the legend to hide it. See details.py.
 
 const MARGIN = { left: 62, right: 62, bare: 12, top: 4, bottom: 38 };
 const LEAST_DRAG = 6; // pixels

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from smp.draw.bins import describe_merger
-from smp.draw.labels import counted, format_log_value, list_names
+from smp.draw.labels import counted, format_log_value, list_names, list_states
 from smp.inference.trace import Frame, Trace
 from smp.model import Clause, Factor, Model, TableFactor
 from smp.representations import Function
@@ -49,8 +49,7 @@ def log_value_at(function: Function, assignment: Mapping[int, int]) -> float:
 
 
 def spell(model: Model, assignment: Mapping[int, int]) -> str:
-    pairs = [f"{model.names[v]} = {model.variables[v].states[x]}" for v, x in assignment.items()]
-    return list_names(pairs, 16)
+    return list_states(model.variables, assignment, 16)
 
 
 def explain(trace: Trace, frame: Frame, cluster: int, entry: StageValue) -> Working:

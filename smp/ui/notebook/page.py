@@ -1,7 +1,6 @@
 """The Notebook page."""
 
 from functools import partial
-from pathlib import Path
 
 import streamlit as st
 
@@ -37,7 +36,6 @@ _findings = component(
 
 
 def show_notebook(visitor: Visitor, status: DeltaGenerator) -> None:
-    st.html(Path(__file__).with_name("page.css"))
     visitor.jobs.stop_unless(SWEEP_SLOT, None)
     state = notebook_state()
     store = state.store

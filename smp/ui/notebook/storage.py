@@ -10,9 +10,7 @@ _store = component(__file__, "storage")
 
 
 def current_store() -> NotebookStore:
-    if "notebook-store" not in st.session_state:
-        st.session_state["notebook-store"] = NotebookStore()
-    return st.session_state["notebook-store"]
+    return st.session_state.setdefault("notebook-store", NotebookStore())
 
 
 def keep_in_browser(place: str, hello: bool = False, poll: bool = False) -> None:

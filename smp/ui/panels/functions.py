@@ -16,7 +16,7 @@ from smp.draw.diagram import (
     node_id,
     path_ids,
 )
-from smp.draw.labels import counted, list_names
+from smp.draw.labels import counted, list_states
 from smp.errors import SMPError
 from smp.model import Model, Variable
 from smp.notation import format_count
@@ -55,21 +55,20 @@ def show_function(
     function: Callable[[], Function], model: Model, key: str, name: str, height: int
 ) -> None:
     """`function` is called here, since making it can exceed the memory limit as converting can."""
-    if (diagram := _as_diagram(function)) is not None:
+    try:
+        diagram = Add.of(function())
+    except SMPError as error:
+        st.warning(plain(str(error)), title="Too large to draw")
+    else:
         entries = f"**{counted(diagram.size, 'node')}** against **{_entries(diagram)}**."
         show_diagram(diagram, model.variables, key, name, height, entries)
 
 
-def show_three_ways(
-    function: Function, variables: Sequence[Variable], key: str, height: int
-) -> dict[int, int] | None:
-    """As an ADD and, when small, as tables. Returns the assignment whose path is lit."""
-    if (diagram := _as_diagram(lambda: function)) is None:
-        return None
+def show_three_ways(diagram: Add, variables: Sequence[Variable], key: str, height: int) -> None:
+    """As an ADD and, when small, as tables."""
     sizes = describe_sizes(diagram)
     view = show_diagram(diagram, variables, key, "A function", height, sizes, narrow=True)
     show_tables(diagram, variables, f"{key}-tables", _TABLE_HEIGHT, view.assignment)
-    return view.assignment
 
 
 def describe_sizes(diagram: Add, emphasis: str = "**") -> str:
@@ -162,15 +161,6 @@ def ask_hide_zero(key: str, disabled: bool = False) -> bool:
     )
 
 
-def _as_diagram(function: Callable[[], Function]) -> Add | None:
-    try:
-        diagram = Add.of(function())
-    except SMPError as error:
-        st.warning(plain(str(error)), title="Too large to draw")
-        return None
-    return diagram
-
-
 def _follow_pick(diagram: Add, view: DiagramFocus, picked: str) -> None:
     if picked == MORE_ARCS:
         view.page += 1
@@ -196,9 +186,8 @@ def _entries(diagram: Add, emphasis: str = "") -> str:
 def describe_folding(variables: Sequence[Variable], view: DiagramFocus, folding: Folding) -> str:
     sentences = []
     if view.branches:
-        outcomes = view.branches[-1].outcomes.items()
-        named = [f"{variables[v].name} = {variables[v].states[x]}" for v, x in outcomes]
-        sentences.append(f"This is the branch at {list_names(named, 8)}.")
+        outcomes = list_states(variables, view.branches[-1].outcomes, 8)
+        sentences.append(f"This is the branch at {outcomes}.")
     if folding.hidden:
         hint = "; click a “…” to open it" if folding.folded or folding.skipped else ""
         sentences.append(f"{counted(folding.hidden, 'node')} folded away{hint}.")

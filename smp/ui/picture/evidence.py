@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 import streamlit as st
 
-from smp.draw.labels import list_names
+from smp.draw.labels import list_states
 from smp.draw.pictures import read_pick
 from smp.model import Model
 from smp.ui.visitor.state import Visitor
@@ -76,10 +76,8 @@ def show_evidence(visitor: Visitor, key: str) -> int | None:
     if visitor.refusal is not None and visitor.refusal == st.session_state.get(f"{key}-refusal"):
         st.warning(plain(visitor.refusal), title="Not observed")
     if model.evidence:
-        observed = [
-            f"{model.names[v]} = {model.variables[v].states[s]}" for v, s in model.evidence.items()
-        ]
-        st.container(key=f"{key}-observed").caption(plain(f"Observed: {list_names(observed)}."))
+        observed = list_states(model.variables, model.evidence)
+        st.container(key=f"{key}-observed").caption(plain(f"Observed: {observed}."))
     if model.evidence and visitor.may_change("evidence"):
         st.button(
             "Release all", key=f"{key}-release-all", on_click=_change, args=(visitor, {}, key)

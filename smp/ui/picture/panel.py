@@ -43,7 +43,8 @@ def show_picture(
     model = visitor.choice.model
     parts, may_observe = family_parts(model), visitor.may_change("evidence")
     with panel_heading("The model", key):
-        layer = _ask_layer(exact is not None)
+        chosen = LAYER.ask_in_a_row("Layer", disabled=exact is None, label_visibility="collapsed")
+    layer = LAYERS[0] if exact is None else chosen
     with st.container(horizontal=True, gap="medium", key=f"model-panel-{key}"):
         main = st.container(gap="xsmall", key=f"model-picture-{key}")
         side = st.container(gap="xsmall", key=f"model-notes-{key}")
@@ -73,11 +74,6 @@ def show_picture(
     if parts and isinstance(model.family, Logistics) and model.family.actions:
         with side:
             _show_plan(model.family, samples, key)
-
-
-def _ask_layer(has_exact: bool) -> str:
-    layer = LAYER.ask_in_a_row("Layer", disabled=not has_exact, label_visibility="collapsed")
-    return layer if has_exact else LAYERS[0]
 
 
 def _caption(picture: Picture, part: Part, reading: Reading) -> str:

@@ -12,9 +12,7 @@ from smp.course.notebook.packing import key_of, pack_marginals, pack_model
 from smp.course.scene import Scene, Upload
 from smp.draw.labels import shorten
 from smp.errors import InputError
-from smp.ui.computing import runs
-from smp.ui.visitor.choices import Marginals, ModelChoice
-from smp.ui.visitor.state import Visitor
+from smp.ui.visitor.choices import ModelChoice
 
 NO_EXACT = "No exact marginals were at hand, so there are no errors, and no bias."
 
@@ -26,11 +24,6 @@ class Pin:
     findings: Callable[[], Findings]
     choice: ModelChoice | None = None  # the model that it is about, if not the visitor's
     view: Mapping[str, str] = field(default_factory=dict)  # where the scene's is not what was read
-
-
-def exact_so_far(visitor: Visitor) -> Marginals | None:
-    job = runs.exact_job(visitor)
-    return job.items[0].marginals if job.items else None
 
 
 def make_entry(

@@ -11,6 +11,7 @@ import threading
 import time
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import psutil
@@ -126,7 +127,7 @@ class _Host:
             warm_up()
         for number, (owner, work) in orders.start.items():
             job: Job[Any] = Job(patience=math.inf)
-            self._jobs[number] = job.start(_unpickled(work), self._turns, owner), 0
+            self._jobs[number] = job.start(partial(_run_pickled, work), self._turns, owner), 0
         for number in orders.stop:
             self._jobs[number][0].stop()
         time.sleep(_POLL_SECONDS)
@@ -147,8 +148,5 @@ def _step_back() -> None:
         process.nice(_LOW_PRIORITY)
 
 
-def _unpickled(work: bytes) -> Work[Any]:
-    def run(progress: Progress) -> Iterable[Any]:
-        return pickle.loads(work)(progress)
-
-    return run
+def _run_pickled(work: bytes, progress: Progress) -> Iterable[Any]:
+    return pickle.loads(work)(progress)

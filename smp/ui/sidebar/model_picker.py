@@ -15,6 +15,7 @@ from smp.ui.computing.waiting import generated, read
 from smp.ui.streamlit_private import UploadedFile, file_of, release
 from smp.ui.visitor.choices import ModelChoice, from_sample, from_upload
 from smp.ui.visitor.state import Visitor, suggested_settings
+from smp.ui.widgets.inputs import choice_row
 from smp.ui.widgets.text import plain
 
 EXTRAS_LABEL = "Evidence and exact marginals"
@@ -33,12 +34,10 @@ def show_model_picker(visitor: Visitor) -> None:
 
 def _ask_model(visitor: Visitor) -> None:
     pickers = {"Sample": _pick_sample, "Generate": _generate, "Upload": _upload_model}
-    source = st.segmented_control(
+    source = choice_row(
         "Model",
         list(pickers),
         default="Sample",
-        required=True,
-        label_visibility="collapsed",
         width="stretch",
         wrap=False,
         key="model-source",

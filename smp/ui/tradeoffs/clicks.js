@@ -1,5 +1,5 @@
 // Reports the run behind a clicked point. Streamlit's own selections leave out heat maps, and are
-// lost whenever a live figure's data change. See opening.py.
+// lost whenever a live figure's data change. See open_run.py.
 
 export default function ({ parentElement, data, setStateValue }) {
   const container = parentElement.host.closest(`.st-key-${data.container}`);

@@ -1,4 +1,4 @@
-"""The views along one knob: the error curve, and the estimates of one variable."""
+"""The views along one setting: the error curve, and the estimates of one variable."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -21,7 +21,7 @@ from smp.ui.tradeoffs.live import LiveStudy
 from smp.ui.tradeoffs.state import Results, Study
 from smp.ui.tradeoffs.studies import curve_study
 from smp.ui.tradeoffs.sweep_view import SweepView
-from smp.ui.tradeoffs.toolbar import KNOB, ask_overlays, chosen_overlays
+from smp.ui.tradeoffs.toolbar import SWEPT, ask_overlays, chosen_overlays
 from smp.ui.visitor.scenes import LinkedOption
 from smp.ui.widgets.text import plain
 
@@ -43,12 +43,12 @@ class _CurveView(SweepView):
         return Curve(self.vary, self.values, current, cells.pop(SMP), cells)
 
     def exact(self) -> Floats | None:
-        marginals = self.truth.marginals
+        marginals = self.exact_marginals
         return None if marginals is None else unobserved_values(self.model, marginals)
 
 
 class ErrorView(_CurveView):
-    subject, options = "Error", (KNOB, MEASURE, LOG_SCALE)
+    subject, options = "Error", (SWEPT, MEASURE, LOG_SCALE)
 
     def ask(self, alerts: DeltaGenerator) -> None:
         if not self.has_exact or MEASURE.ask_in_a_row("Show") != _SPLIT:

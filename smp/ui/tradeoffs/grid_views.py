@@ -1,4 +1,4 @@
-"""The views over two things at once: a heat map of two knobs, and a knob by representation."""
+"""The views over two things at once: a heat map of two settings, and one by representation."""
 
 from collections.abc import Mapping, Sequence
 from itertools import combinations
@@ -13,11 +13,12 @@ from smp.draw.tradeoffs.heat import Grid, describe_heat_map, draw_heat_map, heat
 from smp.draw.tradeoffs.parts import BIAS, KL, SQUARED, VARIANCE
 from smp.experiments import Point
 from smp.experiments.decomposition import Cell
+from smp.experiments.sweeps import with_value
 from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.tradeoffs.state import Results, Study
-from smp.ui.tradeoffs.studies import cost_study, grid_study
+from smp.ui.tradeoffs.studies import cost_study, series_along
 from smp.ui.tradeoffs.sweep_view import SweepView
-from smp.ui.tradeoffs.toolbar import KNOB, values_in_force
+from smp.ui.tradeoffs.toolbar import SWEPT, values_in_force
 from smp.ui.visitor.scenes import LinkedOption
 
 _COSTS = {"time": TIME, "size": SIZE}
@@ -25,7 +26,7 @@ _COSTS = {"time": TIME, "size": SIZE}
 _PAIRS = [",".join(pair) for pair in combinations(SYMBOLS, 2)]
 _HEAT_MEASURES = {one.field: one for one in (SQUARED, BIAS, VARIANCE, KL)}
 
-KNOB_PAIR = LinkedOption("sweep", "heat-knobs", {pair: pair for pair in _PAIRS})
+SWEPT_PAIR = LinkedOption("sweep", "heat-axes", {pair: pair for pair in _PAIRS})
 HEAT_MEASURE = LinkedOption("show", "heat-measure", _HEAT_MEASURES)
 COST_MEASURE = LinkedOption("show", "cost-measure", {m.field: m for m in (SQUARED, KL)})
 
@@ -39,13 +40,14 @@ class _GridView(SweepView):
 
 
 class HeatView(_GridView):
-    runs_key, options = "heat", (KNOB_PAIR, HEAT_MEASURE)
+    runs_key, options = "heat", (SWEPT_PAIR, HEAT_MEASURE)
 
     def plan(self, runs: int) -> Study:
         self.measure = HEAT_MEASURE.value if self.has_exact else VARIANCE
-        self.subject, self.up = self.measure.title, self.knobs()[1]
+        self.subject, self.up = self.measure.title, self.axes()[1]
         self.rows = values_in_force(self.state, self.model, self.up)
-        return grid_study(self.settings, self.vary, self.values, self.up, self.rows, runs)
+        at = {row: with_value(self.settings, self.up, row) for row in self.rows}
+        return Study({row: series_along(at[row], self.vary, self.values) for row in at}, runs)
 
     def grid(self, results: Results) -> Grid:
         rows = self.study.series.items()
@@ -65,7 +67,7 @@ class HeatView(_GridView):
 
 
 class CostView(_GridView):
-    subject, runs_key, options = "Cost", "cost", (KNOB, COST_MEASURE)
+    subject, runs_key, options = "Cost", "cost", (SWEPT, COST_MEASURE)
 
     def plan(self, runs: int) -> Study:
         self.measure = COST_MEASURE.value if self.has_exact else VARIANCE

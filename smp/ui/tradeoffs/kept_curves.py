@@ -9,7 +9,7 @@ import streamlit as st
 from smp.draw.curve import SYMBOLS, describe_curve
 from smp.draw.labels import counted, shorten
 from smp.draw.tradeoffs.errors import KeptCurve
-from smp.draw.tradeoffs.parts import name_knobs
+from smp.draw.tradeoffs.parts import name_swept
 from smp.errors import SMPError
 from smp.experiments.ranges import in_order
 from smp.experiments.records import SweepRecord, format_sweep, make_record, parse_sweep
@@ -17,7 +17,7 @@ from smp.inference.settings import SWEEPABLE
 from smp.ui.computing.waiting import read
 from smp.ui.streamlit_private import file_of, release
 from smp.ui.tradeoffs.state import Results, Series, TradeoffsState
-from smp.ui.tradeoffs.toolbar import KNOB
+from smp.ui.tradeoffs.toolbar import SWEPT
 from smp.ui.visitor.state import Visitor
 from smp.ui.widgets.text import plain
 
@@ -78,8 +78,8 @@ def record_of(results: Results, vary: str, series: Series) -> SweepRecord:
 
 
 def _curve_of(record: SweepRecord, title: str, state: TradeoffsState) -> KeptCurve:
-    """Named by the other knobs, and numbered if another curve already has that name."""
-    fixed = name_knobs(record.settings, [vary for vary in SWEEPABLE if vary != record.vary])
+    """Named by the other settings, and numbered if another curve already has that name."""
+    fixed = name_swept(record.settings, [vary for vary in SWEEPABLE if vary != record.vary])
     name = f"{shorten(title, 24)}: {fixed}"
     taken = {
         curve.label
@@ -106,7 +106,7 @@ def _open_file(visitor: Visitor, state: TradeoffsState, key: str) -> None:
     points = {point.value: point for point in record.points}
     record = replace(record, points=tuple(points[value] for value in in_order(points)))
     state.keep(_curve_of(record, file.name, state))
-    st.session_state[KNOB.key] = record.vary
+    st.session_state[SWEPT.key] = record.vary
     same = record.digest == visitor.choice.model.digest
     model = "this model" if same else f"another model, {shorten(record.model, 60)}"
     state.notice = (

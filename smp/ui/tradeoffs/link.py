@@ -27,7 +27,7 @@ def _capture(visitor: Visitor) -> dict[str, str]:
     for option in sweep.options if sweep else _PANEL_OPTIONS[tab]:
         view |= option.capture()
     if sweep:
-        for vary in sweep.knobs():
+        for vary in sweep.axes():
             values = toolbar.values_in_force(state, model, vary)
             view[f"values.{vary}"] = ",".join(map(spell, values))
         view["runs"] = str(state.runs[sweep.runs_key])

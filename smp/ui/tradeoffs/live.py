@@ -1,22 +1,19 @@
 """A study under way: its buttons, its figures on a timer, and the account of its runs."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from typing import Any
 
 import streamlit as st
 
 from smp import clock
 from smp.draw.labels import list_names
-from smp.draw.tradeoffs.parts import name_knobs
+from smp.draw.tradeoffs.parts import name_swept
 from smp.errors import ImpossibleEvidenceError
 from smp.experiments import Point
-from smp.experiments.trials import Attempt
 from smp.inference.representations import REPRESENTATIONS
-from smp.ui.computing import runs
 from smp.ui.computing.redrawing import keep_drawing
-from smp.ui.panels.results import describe_runs, show_no_exact_answer
+from smp.ui.panels.results import describe_runs
 from smp.ui.pool.job import Job
-from smp.ui.pool.work import Estimate
 from smp.ui.server.limits import MOST_RUNS_PER_POINT
 from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.tradeoffs.open_run import show_run_list
@@ -29,30 +26,19 @@ from smp.ui.widgets.text import plain
 _FIRST_POINTS_SECONDS, _POLL_SECONDS = 0.4, 0.04
 
 
-@dataclass(frozen=True)
-class Truth:
-    """The exact marginals as they stood when the page was drawn, and the job that gives them."""
-
-    job: Job[Estimate]
-    marginals: Marginals | None
-    pending: bool
-
-
-def find_truth(visitor: Visitor) -> Truth:
-    job = runs.exact_job(visitor)
-    pending = bool(runs.still_running([job]))
-    return Truth(job, job.items[0].marginals if job.items else None, pending)
-
-
 class LiveStudy:
     """Starts the study's runs. Its buttons go in `buttons`, which a view may add to."""
 
     def __init__(
-        self, visitor: Visitor, state: TradeoffsState, truth: Truth, study: Study, view: str
+        self,
+        visitor: Visitor,
+        state: TradeoffsState,
+        exact: Marginals | None,
+        study: Study,
+        view: str,
     ) -> None:
-        self._visitor, self._truth, self._study = visitor, truth, study
-        self._job: Job[Attempt] = state.job(visitor, study)
-        job = self._job
+        self._visitor, self._exact, self._study = visitor, exact, study
+        self._job = job = state.job(visitor, study)
         deadline = clock.wall() + _FIRST_POINTS_SECONDS
         while not job.wait(_POLL_SECONDS) and not job.items and clock.wall() < deadline:
             pass
@@ -65,14 +51,13 @@ class LiveStudy:
         )
         with self.buttons:
             self._show_buttons(state, view)
-        _explain_truth(truth)
 
     def results(self) -> Results:
-        return Results(self._job, self._visitor.choice.model, self._truth.marginals)
+        return Results(self._job, self._visitor.choice.model, self._exact)
 
-    def show(self, draw: Callable[[Results], Sequence[Point]]) -> None:
+    def show(self, draw: Callable[[Results], Sequence[Point]], awaited: list[Job[Any]]) -> None:
         """`draw` shows the figures, and returns the points of the study's own series."""
-        unfinished = [self._job] * self._running + [self._truth.job] * self._truth.pending
+        unfinished = [self._job] * self._running + awaited
 
         def draw_with_account() -> None:
             results = self.results()
@@ -115,7 +100,7 @@ class LiveStudy:
             cut_short = "before the stop" if job.stopped or job.error else "when time ran out"
             sentences = [describe_runs(points, done, planned, cut_short), str(job.error or "")]
         left_out = {
-            f"{REPRESENTATIONS[cell.representation].label} at {name_knobs(cell)}": reason
+            f"{REPRESENTATIONS[cell.representation].label} at {name_swept(cell)}": reason
             for cell in study.own
             if (reason := results.refusals.get(cell))
         }
@@ -128,17 +113,3 @@ class LiveStudy:
                 where = "" if len(costly) == len(series) else f" at {list_names(costly)}"
                 sentences.append(f"“{name}” is too costly to draw{where}.")
         return " ".join(sentences)
-
-
-def show_sentence(sentence: str, key: str) -> None:
-    st.container(key=key).markdown(plain(sentence or "Waiting for the first runs…"))
-
-
-def _explain_truth(truth: Truth) -> None:
-    if truth.marginals is not None:
-        return
-    why = "Bias is the distance from the exact marginals, so only the variance is shown."
-    if truth.job.error is None:
-        st.info(why, title="Working out the exact marginals")
-    else:
-        show_no_exact_answer(truth.job.error, why)

@@ -5,7 +5,8 @@ from dataclasses import replace
 import plotly.graph_objects as go
 import streamlit as st
 
-from smp.draw.tradeoffs.parts import name_knobs, run_id
+from smp.draw.tradeoffs.parts import name_swept, run_id
+from smp.experiments.trials import nth
 from smp.inference import Settings
 from smp.inference.representations import REPRESENTATIONS
 from smp.ui.frame.navigation import switch_page
@@ -41,7 +42,7 @@ def show_run_list(visitor: Visitor, study: Study) -> None:
             "Setting",
             study.own,
             format_func=lambda one: (
-                f"{name_knobs(one)}, {REPRESENTATIONS[one.representation].label}"
+                f"{name_swept(one)}, {REPRESENTATIONS[one.representation].label}"
             ),
         )
         seed = st.selectbox("Its seed", [run.seed for run in _runs_of(cell, study)])
@@ -50,7 +51,7 @@ def show_run_list(visitor: Visitor, study: Study) -> None:
 
 
 def _runs_of(cell: Settings, study: Study) -> list[Settings]:
-    return [replace(cell, seed=cell.seed + number) for number in range(study.runs)]
+    return [nth(cell, number) for number in range(study.runs)]
 
 
 def _open(visitor: Visitor, run: Settings) -> None:

@@ -8,7 +8,7 @@ from smp.course.notebook.entries import Findings, Measurement, Series
 from smp.course.notebook.findings import changes_from, numbers, pin_run
 from smp.draw import paper
 from smp.draw.curve import SYMBOLS
-from smp.draw.tradeoffs.parts import name_knobs
+from smp.draw.tradeoffs.parts import name_swept
 from smp.errors import InputError
 from smp.experiments.paper.curves import PaperPanel, panel_of
 from smp.experiments.paper.designs import CLASSROOM_SIZE
@@ -33,7 +33,7 @@ def _read_sweep(visitor: Visitor) -> Pin:
     if not visitor.choice.model.unobserved:
         raise InputError("Every variable is observed, so there is no curve to pin.")
     view = SWEEPS[TAB.value](visitor)
-    study, exact = view.read(), view.truth.marginals
+    study, exact = view.read(), view.exact_marginals
     results = Results(view.state.job(visitor, study), view.model, exact)
     if not (done := sum(len(results.trials[cell]) for cell in study.own)):
         raise InputError(_NO_RUNS)
@@ -43,8 +43,8 @@ def _read_sweep(visitor: Visitor) -> Pin:
         account = describe_runs(points, done, study.runs * len(study.own), "when it was pinned")
         return replace(view.findings(results), remarks=(account, *[NO_EXACT] * (exact is None)))
 
-    against = " and ".join(SYMBOLS[knob] for knob in view.knobs())
-    fixed = name_knobs(view.settings, [knob for knob in SYMBOLS if knob not in view.knobs()])
+    against = " and ".join(SYMBOLS[axis] for axis in view.axes())
+    fixed = name_swept(view.settings, [axis for axis in SYMBOLS if axis not in view.axes()])
     return Pin(f"{view.subject} against {against} on {visitor.choice.title}, at {fixed}", findings)
 
 
@@ -72,9 +72,9 @@ def _series(panel: PaperPanel, usual: Settings) -> tuple[Series, ...]:
     for name, spot in ((name, spot) for name, spots in curves.items() for spot in spots):
         config, vary = spot.config, panel.axis
         if timed:
-            knobs = paper.used_knobs(config)
-            vary = "k" if "k" in knobs else "i"
-            name += f", i = {config.i}" * (len(knobs) > 1)
+            axes = paper.used_settings(config)
+            vary = "k" if "k" in axes else "i"
+            name += f", i = {config.i}" * (len(axes) > 1)
         point = Measurement(
             getattr(config, vary) if timed else spot.x,
             changes_from(usual, config.settings(panel.design.sampler, usual.seed)),

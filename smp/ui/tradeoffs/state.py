@@ -69,7 +69,7 @@ class Results:
 
 @dataclass
 class TradeoffsState:
-    # The last good values of each knob, which a refused range leaves in force.
+    # The last good values of each setting, which a refused range leaves in force.
     values: dict[Hashable, tuple[Value, ...]] = field(default_factory=dict)
     runs: dict[str, int] = field(default_factory=lambda: dict(USUAL_RUNS))
     kept: tuple[KeptCurve, ...] = ()

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from smp.draw.tradeoffs.parts import IJGP, SAMPLES_ALONE, SMP, UNRESTRICTED
-from smp.experiments.sweeps import settings_at, with_value
+from smp.experiments.sweeps import settings_at
 from smp.inference import Settings
 from smp.inference.representations import QUICKEST, REPRESENTATIONS
 from smp.inference.setting_row import Value
@@ -16,27 +16,13 @@ from smp.ui.tradeoffs.state import Series, Study
 def curve_study(
     settings: Settings, vary: str, values: Sequence[Value], runs: int, overlays: Collection[str]
 ) -> Study:
-    own = _along(settings, vary, values)
+    own = series_along(settings, vary, values)
     wanted = {
         name: {value: _overlaid(name, cell) for value, cell in own.items()} for name in overlays
     }
     if SAMPLES_ALONE in wanted:
         wanted[SAMPLES_ALONE] = {v: c for v, c in wanted[SAMPLES_ALONE].items() if c.k != "all"}
     return Study({SMP: own}, runs, wanted)
-
-
-def grid_study(
-    settings: Settings,
-    across: str,
-    columns: Sequence[Value],
-    up: str,
-    rows: Sequence[Value],
-    runs: int,
-) -> Study:
-    """A series for each row."""
-    return Study(
-        {row: _along(with_value(settings, up, row), across, columns) for row in rows}, runs
-    )
 
 
 def cost_study(settings: Settings, vary: str, values: Sequence[Value], runs: int) -> Study:
@@ -49,7 +35,7 @@ def cost_study(settings: Settings, vary: str, values: Sequence[Value], runs: int
     return Study(series, runs)
 
 
-def _along(settings: Settings, vary: str, values: Sequence[Value]) -> Series:
+def series_along(settings: Settings, vary: str, values: Sequence[Value]) -> Series:
     return {value: quickest(cell) for value, cell in settings_at(vary, values, settings).items()}
 
 

@@ -11,13 +11,16 @@ from smp.course.notebook.findings import pin_series
 from smp.draw.curve import SYMBOLS
 from smp.experiments import Point
 from smp.experiments.decomposition import Cell
+from smp.ui.computing.runs import exact_job, marginals_of, still_running
+from smp.ui.panels.results import show_no_exact_answer
 from smp.ui.streamlit_private import DeltaGenerator
-from smp.ui.tradeoffs.live import LiveStudy, find_truth, show_sentence
+from smp.ui.tradeoffs.live import LiveStudy
 from smp.ui.tradeoffs.open_run import show_runs_figure
 from smp.ui.tradeoffs.state import Results, Study, tradeoffs_state
-from smp.ui.tradeoffs.toolbar import KNOB, ask_values, values_in_force
+from smp.ui.tradeoffs.toolbar import SWEPT, ask_values, values_in_force
 from smp.ui.visitor.scenes import LinkedOption
 from smp.ui.visitor.state import Visitor
+from smp.ui.widgets.text import plain
 
 
 class SweepView(ABC):
@@ -26,13 +29,15 @@ class SweepView(ABC):
     subject: str  # of a pin's title
     runs_key: str
     # What a link holds of it. The first says which settings are swept.
-    options: tuple[LinkedOption, ...] = (KNOB,)
+    options: tuple[LinkedOption, ...] = (SWEPT,)
     height = 350
 
     def __init__(self, visitor: Visitor) -> None:
         self.visitor, self.model, self.settings = visitor, visitor.choice.model, visitor.settings
-        self.state, self.truth = tradeoffs_state(), find_truth(visitor)
-        self.has_exact = self.truth.marginals is not None
+        self.state, self._exact_job = tradeoffs_state(), exact_job(visitor)
+        self._awaited = still_running([self._exact_job])
+        self.exact_marginals = marginals_of(self._exact_job)  # as they stand at this redraw
+        self.has_exact = self.exact_marginals is not None
 
     @abstractmethod
     def ask(self, alerts: DeltaGenerator) -> None:
@@ -51,11 +56,11 @@ class SweepView(ABC):
         """The same charts, and the numbers behind them."""
 
     @classmethod
-    def knobs(cls) -> list[str]:
+    def axes(cls) -> list[str]:
         return cls.options[0].value.split(",")
 
     def read(self) -> Study:
-        self.vary = self.knobs()[0]
+        self.vary = self.axes()[0]
         self.values = values_in_force(self.state, self.model, self.vary)
         self.study = self.plan(self.state.runs[self.runs_key])
         return self.study
@@ -65,17 +70,24 @@ class SweepView(ABC):
         alerts = st.container()
         with row:
             self.options[0].ask_in_a_row("Sweep", format_func=_name_symbols)
-            for vary in self.knobs():
+            for vary in self.axes():
                 ask_values(self.state, self.model, vary, alerts)
             self.ask(alerts)
-        self.start().show(self.draw)
+        self.start().show(self.draw, self._awaited)
 
     def start(self) -> LiveStudy:
-        return LiveStudy(self.visitor, self.state, self.truth, self.read(), self.runs_key)
+        live = LiveStudy(self.visitor, self.state, self.exact_marginals, self.read(), self.runs_key)
+        why = "Bias is the distance from the exact marginals, so only the variance is shown."
+        if not self.has_exact and self._exact_job.error is not None:
+            show_no_exact_answer(self._exact_job.error, why)
+        elif not self.has_exact:
+            st.info(why, title="Working out the exact marginals")
+        return live
 
     def show_figure(self, figure: go.Figure, sentence: str, alt: str, key: str = "sweep") -> None:
         show_runs_figure(self.visitor, self.study, figure, key, alt, self.height)
-        show_sentence(sentence, f"{key}-sentence")
+        sentence = sentence or "Waiting for the first runs…"
+        st.container(key=f"{key}-sentence").markdown(plain(sentence))
 
     def cells(self, results: Results) -> dict[str, list[Cell]]:
         """Of each series, and then each overlay."""
@@ -89,5 +101,5 @@ class SweepView(ABC):
         return tuple(pin_series(n, self.vary, some, self.settings, **more) for n, some in named)
 
 
-def _name_symbols(knobs: str) -> str:
-    return ", ".join(SYMBOLS[vary] for vary in knobs.split(","))
+def _name_symbols(axes: str) -> str:
+    return ", ".join(SYMBOLS[vary] for vary in axes.split(","))

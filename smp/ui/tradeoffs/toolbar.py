@@ -19,7 +19,7 @@ from smp.ui.tradeoffs.state import TradeoffsState
 from smp.ui.visitor.scenes import LinkedOption
 from smp.ui.widgets.text import plain
 
-KNOB = LinkedOption("sweep", "sweep-knob", {vary: vary for vary in SYMBOLS})
+SWEPT = LinkedOption("sweep", "sweep-axis", {vary: vary for vary in SYMBOLS})
 OVERLAYS_KEY = "overlays"
 
 _ADDED, _MULTIPLIED = (
