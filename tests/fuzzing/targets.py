@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smp import Diagram, InputError, Model, SMPError, Variable
-from smp.course.lessons.checking import rehearse
+from smp.course.lessons.checking import check_by_computing
 from smp.course.lessons.reader import parse_lesson
 from smp.course.notebook.book import format_notebook, parse_notebook
 from smp.course.notebook.comparison import comparison_markup
@@ -92,7 +92,9 @@ def _dropped_with_a_model(data, name):
 def _lesson(data, name):
     """What is accepted is also computed. Each mistake must name a line of the file."""
     file = parse_lesson(data, name)
-    mistakes = file.mistakes or rehearse(file.lesson, calculator(seconds=60), every_value=False)
+    mistakes = file.mistakes or check_by_computing(
+        file.lesson, calculator(seconds=60), every_value=False
+    )
     for mistake in mistakes:
         assert re.fullmatch(rf"{name}, line [1-9]\d*: .+", mistake)
     if mistakes:
