@@ -16,6 +16,7 @@ SMALL_TESTS = [
     "tests/model",
     "tests/inference/test_algorithm.py",
     "tests/inference/test_exact.py",
+    "tests/inference/test_width.py",
 ]
 
 

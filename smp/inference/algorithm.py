@@ -2,7 +2,7 @@
 
 from smp.inference.inputs import Inputs
 from smp.inference.operator_graph import OperatorGraph
-from smp.inference.passing import Convergence, Rule, Stages, floored, require_possible
+from smp.inference.passing import Convergence, Rule, Stages, require_possible
 from smp.representations import Function
 
 
@@ -48,4 +48,4 @@ def next_message(state: OperatorGraph, sender: int, receiver: int, product: Func
     message = quantised = summed.quantised(rule.epsilon) if rule.epsilon else summed
     if rule.belief_update:
         message = quantised.divide(opposite).normalised()
-    return Stages(product, summed, quantised, floored(message, rule.log_floor))
+    return Stages(product, summed, quantised, message.floored(rule.log_floor))

@@ -10,6 +10,7 @@ from smp.clusters import JoinGraph
 from smp.model import Factor, TableFactor
 from smp.model.simplify import Simplified
 from smp.representations import Function
+from smp.representations.protocol import Maker
 from smp.sampling import Samples
 
 # Entries. As an ADD, a whole table over two variables of 1,000 states would take 4 GB.
@@ -20,14 +21,14 @@ _LARGE_TABLE = 2**12
 class Inputs:
     model: Simplified
     graph: JoinGraph
-    representation: type[Function]
+    representation: Maker
     samples: Samples | None  # None for k = all
     budget: Budget
     # The bytes for one operation on a function, if that is less than the whole budget.
     operation_limit: int | None = None
 
     @property
-    def _room(self) -> int:
+    def room(self) -> int:
         return self.operation_limit or self.budget.memory
 
     def clusters(self) -> Iterator[int]:
@@ -40,9 +41,9 @@ class Inputs:
         """Project the samples on a cluster or an edge: 1 where one falls, and 0 elsewhere."""
         domain = self.model.domain(scope)
         if self.samples is None:
-            return self.representation.ones(domain, self._room)
+            return self.representation.ones(domain, self.room)
         rows = self.samples.project(scope)
-        return self.representation.from_rows(domain, rows, np.zeros(len(rows)), self._room)
+        return self.representation.from_rows(domain, rows, np.zeros(len(rows)), self.room)
 
     def factors(self, cluster: int) -> Iterator[Function]:
         """Those that the cluster holds, in this representation."""
@@ -59,5 +60,5 @@ class Inputs:
         if self.samples and isinstance(factor, TableFactor) and factor.values.size > _LARGE_TABLE:
             rows = self.samples.project(factor.scope)
             logs = np.log(factor.values[tuple(rows.T)])
-            return self.representation.from_rows(domain, rows, logs, self._room)
-        return self.representation.from_factor(factor, domain, self._room)
+            return self.representation.from_rows(domain, rows, logs, self.room)
+        return self.representation.from_factor(factor, domain, self.room)

@@ -45,7 +45,7 @@ _ENTRIES = (
         "IJGP",
         solvers.message_passing,
         ("messages",),
-        fixes={"representation": "table", "k": "all", "epsilon": 0.0},
+        fixes={"representation": "table", "k": "all", "epsilon": 0.0, "width": "all"},
     ),
     Method("exact", "Exact inference", solvers.exact, (), planning.exact_bytes, exact=True),
     Method("samples", "Samples alone", solvers.samples_alone, ("samples",), planning.drawn_bytes),

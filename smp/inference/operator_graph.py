@@ -1,16 +1,18 @@
 """A structured cluster graph (Definition 2) whose functions are of any one representation."""
 
+import copy
 from collections.abc import Iterator, Sequence
 from functools import reduce
+from typing import Self
 
 from smp.budget import UNWATCHED, Budget, require_memory
 from smp.compiled import Floats
 from smp.inference.inputs import Inputs
-from smp.inference.passing import Rule, Size, require_possible
+from smp.inference.passing import Rule, Size, StructuredGraph, require_possible
 from smp.representations import Function, table_size
 
 
-class OperatorGraph:
+class OperatorGraph(StructuredGraph):
     """It counts its bytes, and refuses to outgrow the memory limit."""
 
     def __init__(self, inputs: Inputs, rule: Rule) -> None:
@@ -32,10 +34,23 @@ class OperatorGraph:
 
     def send(self, sender: int, receiver: int, message: Function) -> float:
         """Returns how far the message moved, in total variation."""
+        return message.distance(self.put(sender, receiver, message))
+
+    def put(self, sender: int, receiver: int, message: Function) -> Function:
+        """Returns the message that it replaces."""
         old, self.messages[sender, receiver] = self.messages[sender, receiver], message
-        self._held += message.nbytes - old.nbytes
+        self._grow(message.nbytes - old.nbytes)
+        return old
+
+    def _grow(self, added: int) -> None:
+        self._held += added
         require_memory(self._held, self._memory, "The clusters and their messages")
-        return message.distance(old)
+
+    def copy(self) -> Self:
+        """One whose messages can change apart from this one's."""
+        other = copy.copy(self)
+        other.messages = dict(self.messages)
+        return other
 
     def products(self) -> Iterator[tuple[int, int, Function]]:
         """One iteration: each sender and receiver, with the product that their message sums."""
@@ -85,6 +100,10 @@ class OperatorGraph:
     def belief(self, cluster: int) -> Function:
         neighbours = list(self.graph.neighbours[cluster])
         return self._times_incoming(self.potentials[cluster], cluster, neighbours)
+
+    def resident_marginals(self, cluster: int) -> list[Floats]:
+        """Logarithms, not normalised."""
+        return self.belief(cluster).log_marginals(self.graph.residents[cluster])
 
     def estimates(self, budget: Budget = UNWATCHED) -> tuple[dict[int, Floats], float]:
         marginals: dict[int, Floats] = {}

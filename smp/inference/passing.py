@@ -5,22 +5,20 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol, Self, TypeVar
 
-import numpy as np
-
 from smp import clock
 from smp.budget import UNWATCHED, Budget, OutOfTimeError
 from smp.clusters import JoinGraph
 from smp.compiled import Floats
 from smp.errors import ImpossibleEvidenceError
-from smp.model.packed import offsets
 from smp.representations import Function
-from smp.representations.logspace import least_finite
 
 _Item = TypeVar("_Item")
 
 # Round a loop, a small log value can double every iteration until it overflows to zero. Holding
 # it here, at about 1e-4343, keeps it possible and leaves twelve digits to the values beside it.
 _LOOPY_LOG_FLOOR = -1e4
+# On a tree, merges that cost no more than this do not repay a third pass.
+_CHEAP_MERGING = 3e-3
 
 
 class Rule(NamedTuple):
@@ -32,13 +30,23 @@ class Rule(NamedTuple):
     epsilon: float = 0.0
     damping: float = 0.0
     log_floor: float = _LOOPY_LOG_FLOOR
-    one_pass: bool = False  # the first iteration already reaches the fixed point
+    one_pass: bool = False  # without a width, the first iteration reaches the fixed point
+    width: int = 0  # the most nodes in a level of a message; 0 for no bound
 
     def on(self, graph: JoinGraph) -> "Rule":
         """A tree that one iteration solves needs no damping and no floor."""
         if graph.is_tree and not (self.belief_update and self.epsilon > 0):
             return self._replace(damping=0.0, log_floor=-math.inf, one_pass=True)
         return self
+
+    def settled(self, iterations: int, residual: float) -> bool:
+        """On a tree with a width, an iteration's `residual` is the cost of its dearest message.
+
+        Its first pass has no opposite messages to go by, and a fourth gains little.
+        """
+        if self.one_pass and self.width and residual > 0:
+            return iterations > 2 or (iterations == 2 and residual <= _CHEAP_MERGING)
+        return self.one_pass or residual <= self.tolerance
 
 
 @dataclass(frozen=True)
@@ -47,13 +55,13 @@ class Stages:
 
     product: Function  # the sender's potential times its incoming messages
     summed: Function  # summed down to the edge's variables, normalised, and damped if asked
-    quantised: Function
+    quantised: Function  # or, with a width, merged
     message: Function  # under belief-update, divided by the opposite message
 
 
 @dataclass(frozen=True)
 class Size:
-    """What the clusters and messages hold: entries, rows or nodes, by the representation."""
+    """What the clusters and messages hold, each counted as `Function.size` and `nbytes` count."""
 
     clusters: int
     messages: int
@@ -83,6 +91,11 @@ class StructuredGraph(Functions, Protocol):
 
     def size(self) -> Size: ...
 
+    @property
+    def merge_cost(self) -> float:
+        """The most that holding one of the latest messages to a width has cost."""
+        return 0.0
+
 
 class Convergence:
     """Counts iterations. As a context, it ends them quietly when the time runs out."""
@@ -110,7 +123,7 @@ class Convergence:
         rule = self._rule
         if self._moved is not None:
             self.iterations, self.residual = self.iterations + 1, self._moved
-            self.converged = rule.one_pass or self._moved <= rule.tolerance
+            self.converged = rule.settled(self.iterations, self._moved)
         self._moved = 0.0
         return self.iterations < rule.iterations and not (self.converged and rule.tolerance > 0)
 
@@ -130,10 +143,3 @@ def require_possible(log_total: float) -> float:
     if log_total == -math.inf:
         raise ImpossibleEvidenceError
     return log_total
-
-
-def floored(message: Function, log_floor: float) -> Function:
-    values = message.log_values
-    if least_finite(values, offsets([len(values)]))[0] >= log_floor:
-        return message
-    return message.with_values(np.where(values > -math.inf, np.maximum(values, log_floor), values))

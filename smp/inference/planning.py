@@ -3,20 +3,29 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from smp.budget import Budget, OutOfMemoryError
 from smp.clusters import JoinGraph
+from smp.errors import InputError
 from smp.inference.computation import Computation
 from smp.inference.exact.buckets import plan_buckets
+from smp.inference.narrow.costs import narrow_bytes
 from smp.inference.passing import Rule
 from smp.inference.problem import Problem
-from smp.inference.representations import QUICKEST, REPRESENTATIONS, Representation
+from smp.inference.representations import (
+    NARROW,
+    QUICKEST,
+    REPRESENTATIONS,
+    Representation,
+)
 from smp.inference.samplers import draw
 from smp.model.simplify import Simplified
 from smp.notation import format_bytes, format_count, format_power
+from smp.representations.protocol import Maker
 from smp.sampling import Samples
 from smp.sampling.samples import sample_bytes
 
@@ -29,6 +38,7 @@ SAMPLING_SHARE = 0.5
 _PILOT_SAMPLES = 2**11
 # No wider cluster is worth naming as a way out: even binary, it is a table of 8 GB.
 _WIDEST_SUGGESTED = 30
+_SUGGESTED_WIDTHS = (1, 2, 4, 8, 16, 32)
 # One operation on a diagram cannot be interrupted, and takes seconds once it needs this many bytes.
 _SLOW_OPERATION = 2**27
 _OPERATION_SHARE = 16
@@ -38,6 +48,7 @@ _OPERATION_SHARE = 16
 class RunPlan:
     graph: JoinGraph
     representation: Representation
+    maker: Maker
     rule: Rule
     pilot: Samples | None = None
     # The bytes for one operation, in a run that fits only if its diagrams share most nodes.
@@ -49,14 +60,22 @@ def plan_run(run: Computation) -> RunPlan:
     """Build the graph, and refuse a run that is sure not to fit."""
     problem, settings, budget = run.problem, run.settings, run.budget
     model, k, memory = problem.simplified, settings.k, budget.memory
-    with run.timed("graph"):
-        graph = problem.graph(settings.i_bound, budget)
     form = REPRESENTATIONS[settings.representation]
+    if settings.width != "all" and not form.has_width:
+        raise InputError(
+            f"A width needs the representation {NARROW.name}: {form.plural} have none to bound."
+        )
+    with run.timed("graph"):
+        graph = graph_for(problem, settings, budget)
+        maker: Maker = form.function
+        if form.in_order is not None:
+            maker = form.in_order(problem.diagram_order(budget, settings.elimination_order))
     belief_update = settings.update == "belief-update"
     rule = Rule(
         settings.iterations, settings.tolerance, belief_update, settings.epsilon, settings.damping
     )
-    plan = RunPlan(graph, form, rule.on(graph))
+    rule = rule._replace(width=0 if isinstance(settings.width, str) else settings.width)
+    plan = RunPlan(graph, form, maker, rule.on(graph))
     room = memory - drawn_bytes(problem, settings, budget)
     # Rows that would fit even with k in each cluster are quick to tell.
     listed = isinstance(k, int) and not (form.dense or form.shares_nodes)
@@ -71,12 +90,16 @@ def plan_run(run: Computation) -> RunPlan:
                 problem, settings.sampler, count, settings.seed, budget, share
             )
         plan, needed = replace(plan, pilot=pilot), message_bytes(problem, settings, budget, pilot)
-    elif form.shares_nodes:
+    elif form.shares_nodes and not rule.width:
         limit = min(memory, max(_SLOW_OPERATION, memory // _OPERATION_SHARE))
         plan = replace(plan, operation_limit=limit)
     if room > 0 and needed - (memory - room) <= _benefit_of_doubt(model, plan, k) * room:
         return plan
     raise refusal(run, _too_large(model, plan, k, needed, memory), plan.pilot)
+
+
+def graph_for(problem: Problem, settings: "Settings", budget: Budget) -> JoinGraph:
+    return problem.graph(settings.i_bound, budget, settings.elimination_order)
 
 
 def exact_bytes(problem: Problem, settings: "Settings", budget: Budget) -> int:
@@ -105,8 +128,11 @@ def message_bytes(
         most = min(k, model.entries(scope))
         return most if pilot is None else min(most, _extrapolated_rows(pilot, scope, k))
 
-    held = form.held_bytes(model, problem.graph(settings.i_bound, budget), rows, budget)
-    return drawn_bytes(problem, settings, budget) + held
+    held_bytes = form.held_bytes
+    if isinstance(settings.width, int):
+        held_bytes = partial(narrow_bytes, width=settings.width)
+    graph = graph_for(problem, settings, budget)
+    return drawn_bytes(problem, settings, budget) + held_bytes(model, graph, rows, budget)
 
 
 def _extrapolated_rows(pilot: Samples, scope: Sequence[int], k: int) -> int:
@@ -126,8 +152,12 @@ def _benefit_of_doubt(model: Simplified, plan: RunPlan, k: int | str) -> float:
     shares = plan.representation.shares_nodes
     if plan.representation.dense:
         return 1
+    if plan.rule.width:
+        return 16
     if isinstance(k, int):
         return 16 if shares else 2
+    if plan.representation.has_width:
+        return math.inf
     # Zeros, and in a diagram merged or repeated values, can shrink a function by any amount.
     repetitive = len(np.unique(model.packed.log_entries)) <= len(model.factors)
     if model.constraints or (shares and (plan.rule.epsilon > 0 or repetitive)):
@@ -143,6 +173,8 @@ def _too_large(model: Simplified, plan: RunPlan, k: int | str, needed: int, memo
         what = f"Tables of up to {graph.largest} variables ({format_count(entries)} entries)"
     if isinstance(k, int):
         what += f" with k = {format_power(k)}"
+    if plan.rule.width:
+        what += f" at width {plan.rule.width:,}"
     return (
         f"{what} would need about {format_bytes(needed)}, "
         f"over the memory limit of {format_bytes(memory)}."
@@ -155,13 +187,19 @@ def refusal(run: Computation, cause: str, pilot: Samples | None) -> OutOfMemoryE
 
     def fits(**changes: Any) -> bool:
         try:
-            needed = message_bytes(run.problem, replace(settings, **changes), budget, pilot)
+            needed = message_bytes(run.problem, settings.changed(**changes), budget, pilot)
         except OutOfMemoryError:
             return False
         return needed <= budget.memory
 
     ways = []
-    widest = min(run.problem.graph(settings.i_bound, budget).largest - 1, _WIDEST_SUGGESTED)
+    if REPRESENTATIONS[settings.representation].has_width:
+        widths = [
+            w for w in _SUGGESTED_WIDTHS if isinstance(settings.width, str) or w < settings.width
+        ]
+        if (width := largest_that(lambda width: fits(width=width), widths)) is not None:
+            ways.append(f"a width of {width}")
+    widest = min(graph_for(run.problem, settings, budget).largest - 1, _WIDEST_SUGGESTED)
     if (bound := largest_that(lambda i: fits(i_bound=i), range(1, widest + 1))) is not None:
         ways.append(f"an i-bound of {bound}")
     if settings.uses("k"):

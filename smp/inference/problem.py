@@ -1,16 +1,18 @@
 """A model together with the work on it that no run needs to repeat."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from smp.budget import Budget
 from smp.cache import Cache
 from smp.clusters import JoinGraph, Orders, build_join_graph, elimination_orders
+from smp.clusters.diagram_order import diagram_order
 from smp.errors import InputError
 from smp.model import Model
 from smp.model.simplify import Simplified, simplify
 
 _Value = TypeVar("_Value")
+OrderName = Literal["leanest", "cheapest"]
 
 _GRAPHS_BYTES = 2**26
 
@@ -40,15 +42,24 @@ class Problem:
             "orders", lambda: elimination_orders(self.simplified, budget or Budget())
         )
 
-    def graph(self, i_bound: int | str, budget: Budget | None = None) -> JoinGraph:
-        """The join graph for an i-bound or for "tree"."""
+    def graph(
+        self, i_bound: int | str, budget: Budget | None = None, order: OrderName = "leanest"
+    ) -> JoinGraph:
+        """The join graph for an i-bound or for "tree", along one of the elimination orders."""
 
         def build() -> JoinGraph:
             bound = i_bound if isinstance(i_bound, int) else None
-            order = self.orders(budget).leanest
-            return build_join_graph(self.simplified, order, bound, budget or Budget())
+            steps = getattr(self.orders(budget), order)
+            return build_join_graph(self.simplified, steps, bound, budget or Budget())
 
-        return self._graphs.get_or_compute(i_bound, build)
+        return self._graphs.get_or_compute((i_bound, order), build)
+
+    def diagram_order(self, budget: Budget, order: OrderName = "leanest") -> tuple[int, ...]:
+        """The free variables from a diagram's root down, to suit that elimination order."""
+        steps = getattr(self.orders(budget), order)
+        return self.remember(
+            f"diagram order, {order}", lambda: diagram_order(self.simplified, steps, budget)
+        )
 
     def remember(self, key: str, compute: Callable[[], _Value]) -> _Value:
         if key not in self._remembered:

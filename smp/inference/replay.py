@@ -21,7 +21,7 @@ def replay(
     steps: int,
     sent: Mapping[int, tuple[int, int]] | None = None,
 ) -> Result:
-    """Algorithm 1 on ADDs, up to and including message number `steps`.
+    """Algorithm 1 on diagrams, up to and including message number `steps`.
 
     `sent` gives the sender and receiver of messages outside the schedule, by step.
     """

@@ -9,9 +9,13 @@ from smp.clusters import JoinGraph
 from smp.inference.algorithm import algorithm_1
 from smp.inference.indexed import indexed_algorithm_1, wiring_bytes
 from smp.inference.inputs import Inputs
+from smp.inference.narrow import edge_valued_algorithm_1
+from smp.inference.narrow.costs import diagram_bytes
 from smp.inference.passing import Convergence, Rule, StructuredGraph
 from smp.model.simplify import Simplified
-from smp.representations import Add, Function, SparseTable, Table
+from smp.representations import Add, Evdd, Function, SparseTable, Table
+from smp.representations.evdd import EvddOrder
+from smp.representations.protocol import Maker
 
 # The most assignments to a scope that can be non-zero.
 RowCount = Callable[[Sequence[int]], int]
@@ -44,6 +48,16 @@ def tree_bytes(model: Simplified, graph: JoinGraph, rows: RowCount, budget: Budg
     return sum(clusters) + 2 * edges + 16 * max(clusters, default=0)
 
 
+def level_bytes(model: Simplified, graph: JoinGraph, rows: RowCount, budget: Budget) -> int:
+    """Of edge-valued diagrams that share no node."""
+
+    def size(scope: Sequence[int]) -> int:
+        return diagram_bytes([model.cardinalities[v] for v in scope], rows(scope))
+
+    clusters, edges = _measured(graph, size, budget)
+    return sum(clusters) + 2 * edges + 16 * max(clusters, default=0)
+
+
 @dataclass(frozen=True)
 class Representation:
     name: str  # as it is typed
@@ -57,6 +71,9 @@ class Representation:
     algorithm: Callable[[Inputs, Rule], tuple[StructuredGraph, Convergence]] = algorithm_1
     dense: bool = False  # it holds every assignment, so neither zeros nor samples shrink it
     shares_nodes: bool = False  # so it may take far less than `held_bytes`
+    # Makes its functions with the variables in a given order, if the order matters to it.
+    in_order: Callable[[Sequence[int]], Maker] | None = None
+    has_width: bool = False  # it can be held to a width, and shares branches that are proportional
 
 
 _ENTRIES = (
@@ -78,8 +95,22 @@ _ENTRIES = (
         algorithm=indexed_algorithm_1,
         dense=True,
     ),
+    Representation(
+        "evdd",
+        "EVDD",
+        "edge-valued diagrams",
+        "edge-valued nodes",
+        Evdd,
+        level_bytes,
+        edge_valued_algorithm_1,
+        shares_nodes=True,
+        in_order=EvddOrder,
+        has_width=True,
+    ),
 )
 REPRESENTATIONS: Mapping[str, Representation] = MappingProxyType({r.name: r for r in _ENTRIES})
 
 # With samples, the one that takes the least time.
 QUICKEST = REPRESENTATIONS["sparse"]
+# The one that a width calls for.
+NARROW = REPRESENTATIONS["evdd"]

@@ -15,7 +15,7 @@ from smp.inference.computation import Answer, Computation
 from smp.inference.methods import METHODS
 from smp.inference.problem import Problem, as_problem
 from smp.inference.result import Result, all_marginals
-from smp.inference.settings import Settings
+from smp.inference.settings import SETTINGS, Settings
 from smp.model import Model
 from smp.sampling import Samples, given_samples
 
@@ -63,6 +63,12 @@ def prepare(
     run = Computation(problem, settings.as_run(), budget, started)
     run.seconds["simplify"] = clock.now() - started
     run.warnings += problem.model.notes
+    for name in ("epsilon", "update"):
+        if run.settings.width != "all" and getattr(run.settings, name) != getattr(settings, name):
+            run.warnings.append(
+                f"{SETTINGS[name].title} is left out: with a width, messages are computed by "
+                "sum-product, and then merged in place of being quantised."
+            )
     if forced := len(problem.simplified.fixed) - len(problem.model.evidence):
         run.notes.append(f"Unobserved variables with only one possible value: {forced}.")
     if samples is not None and settings.uses("k"):

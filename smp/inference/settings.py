@@ -12,12 +12,15 @@ from typing import Any
 
 from smp.budget import DEFAULT_MEMORY_MB
 from smp.inference.methods import METHODS
-from smp.inference.representations import REPRESENTATIONS
+from smp.inference.problem import OrderName
+from smp.inference.representations import NARROW, REPRESENTATIONS
 from smp.inference.samplers import SAMPLERS
 from smp.inference.setting_row import ALWAYS_STORED, Setting, SweepAxis
 
 # The largest whole number that a browser's number box holds exactly.
 LARGEST_SEED = 2**53 - 1
+# Merging is the loss, in place of ε; and it leaves the opposite message out, not divides it out.
+_REPLACED_BY_WIDTH = ("epsilon", "update")
 _EPSILONS = (0.0, 2.0**-12, 2.0**-8, 2.0**-5, 2.0**-3, 2.0**-1)
 
 
@@ -71,6 +74,14 @@ class Settings:
         stops=(0.0, *(2.0**-power for power in (100, 60, 40, 30, 20, 16, 12, *range(10, 0, -1)))),
         sweep=SweepAxis(_EPSILONS, _EPSILONS, "0, 2^-8..2^-1"),
     )
+    width: int | str = _row(
+        "all", implied="all", title="The width", label="Width", symbol="width",
+        help="The most nodes in one level of an edge-valued message; alike ones are merged.",
+        least=1, most=2**30, unbounded="all", most_in_app=256, takes="B",
+        part="messages", sidebar="main", place=35,
+        stops=(1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, "all"),
+        sweep=SweepAxis((1, 2, 3, 4, 8, 16), (1, 2, 4, 8, 16), "1..16, all"),
+    )
     sampler: str = _row(
         "auto", implied=ALWAYS_STORED, title="The sampler", label="Sampler",
         help="How the samples are drawn; auto picks a way that suits the model.",
@@ -123,12 +134,31 @@ class Settings:
         """Whether this setting can make a difference to the run."""
         row = SETTINGS[name]
         undrawn = row.part == "samples" and name != "k" and self.k == "all"
-        return self.method in row.methods and not undrawn
+        replaced = name in _REPLACED_BY_WIDTH and self.width != "all"
+        return self.method in row.methods and not undrawn and not (replaced and self.uses("width"))
 
     def as_run(self) -> "Settings":
-        """With the values that the method fixes."""
+        """With the values that the method, or a width, fixes."""
         fixes = METHODS[self.method].fixes
+        if self.width != "all" and self.uses("width"):
+            fixes = {**fixes, **{name: SETTINGS[name].default for name in _REPLACED_BY_WIDTH}}
         return replace(self, **fixes) if fixes else self
+
+    def changed(self, **values: Any) -> "Settings":
+        """As `replace`, but a width brings its representation, and another one drops the width."""
+        new = replace(self, **values)
+        if new.width == "all" or REPRESENTATIONS[new.representation].has_width:
+            return new
+        if new.width != self.width or "representation" not in values:
+            return replace(new, representation=NARROW.name)
+        return replace(new, width="all")
+
+    @property
+    def elimination_order(self) -> OrderName:
+        """Runs that could give another answer on another graph all share the leanest."""
+        exact = self.i_bound == "tree" and self.k == "all"
+        exact &= self.width != "all" or self.epsilon == 0
+        return "cheapest" if exact and REPRESENTATIONS[self.representation].has_width else "leanest"
 
     def canonical(self) -> "Settings":
         """Equal for all settings that ask for the same computation."""

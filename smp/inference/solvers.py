@@ -11,6 +11,7 @@ from smp.inference.planning import SAMPLING_SHARE, RunPlan, plan_run, refusal
 
 # Under a time limit, the share of what is left that may go to a run's last long stage.
 _LAST_SHARE = 0.9
+_HEAVY_MERGING = 0.1
 
 
 def exact(run: Computation) -> Answer:
@@ -50,20 +51,35 @@ def message_passing(run: Computation) -> Answer:
 
     run.warnings += _unconverged(reached, plan)
     graph, z_kind = plan.graph, "Bethe estimate"
-    if graph.is_tree and reached.iterations > 0 and not (plan.rule.epsilon and graph.edges):
+    lossy = state.merge_cost > 0 or (plan.rule.epsilon and graph.edges)
+    if graph.is_tree and reached.iterations > 0 and not lossy:
         z_kind = "exact" if inputs.samples is None or not graph.clusters else "lower bound"
     details = {name: getattr(reached, name) for name in ("converged", "iterations", "residual")}
     details |= {"graph": graph, "state": state, "size": state.size()}
+    if plan.rule.width:
+        _describe_merges(run, state.merge_cost)
+        if graph.is_tree:
+            details["residual"] = None
     return Answer(log_marginals, log_z + inputs.model.log_constant, z_kind, details)
 
 
 def sampled_inputs(run: Computation, plan: RunPlan) -> Inputs:
     """Line 1 of Algorithm 1."""
     samples = None if run.settings.k == "all" else run.draw(SAMPLING_SHARE)
-    function, budget = plan.representation.function, run.budget.share(_LAST_SHARE)
-    return Inputs(
-        run.problem.simplified, plan.graph, function, samples, budget, plan.operation_limit
-    )
+    model, budget = run.problem.simplified, run.budget.share(_LAST_SHARE)
+    return Inputs(model, plan.graph, plan.maker, samples, budget, plan.operation_limit)
+
+
+def _describe_merges(run: Computation, cost: float) -> None:
+    if cost == 0:
+        run.notes.append("Every message fitted the width, so nothing was merged.")
+        return
+    run.notes.append(f"Merging to fit the width cost at most {cost:.1g} in one message.")
+    if cost > _HEAVY_MERGING:
+        run.warnings.append(
+            "The width forced unlike nodes to merge, so the marginals may be far off. "
+            "See whether they stand still at twice the width."
+        )
 
 
 def _unconverged(reached: Convergence, plan: RunPlan) -> list[str]:
@@ -71,6 +87,8 @@ def _unconverged(reached: Convergence, plan: RunPlan) -> list[str]:
         return [f"The time limit stopped the messages in iteration {reached.iterations + 1}."]
     if reached.converged or plan.rule.tolerance == 0:
         return []
+    if plan.rule.width and plan.rule.one_pass:
+        return ["With a width, a tree needs up to three iterations. More of them may help."]
     return [
         f"The messages had not converged by iteration {reached.iterations}: one still "
         f"moved by {reached.residual:.2g}. More iterations or damping may help."

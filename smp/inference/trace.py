@@ -1,10 +1,9 @@
-"""Algorithm 1 one message at a time, forwards and backwards, on ADDs.
+"""Algorithm 1 one message at a time, forwards and backwards, on diagrams.
 
 Every step is recorded, but messages are kept only at a few checkpoints. An earlier state is
 rebuilt by sending again from the checkpoint before it, which gives the same bits every time.
 """
 
-import copy
 import math
 import threading
 from collections.abc import Mapping, Sequence
@@ -17,10 +16,12 @@ from smp.budget import Budget, Progress, require_memory
 from smp.compiled import Floats
 from smp.errors import InputError
 from smp.inference.algorithm import algorithm_1, next_message
+from smp.inference.narrow import NarrowGraph, edge_valued_algorithm_1
 from smp.inference.operator_graph import OperatorGraph
 from smp.inference.passing import Stages, require_possible
 from smp.inference.planning import plan_run
 from smp.inference.problem import Problem
+from smp.inference.representations import REPRESENTATIONS
 from smp.inference.result import all_marginals, probabilities
 from smp.inference.run import budget_for, prepare
 from smp.inference.settings import Settings
@@ -28,6 +29,7 @@ from smp.inference.solvers import sampled_inputs
 from smp.model import Factor
 from smp.model.simplify import Simplified
 from smp.representations import Function, SparseTable
+from smp.representations.evdd.explanation import Merge
 
 Messages = Mapping[tuple[int, int], Function]
 
@@ -48,6 +50,7 @@ class Step:
     residual: float  # how far the message moved, in total variation
     scheduled: int  # how many steps up to and including this one were not by hand
     marginals: Floats  # afterwards, of the receiver's residents, end to end
+    merge_cost: float = 0.0  # of holding it to the width
 
 
 @dataclass(frozen=True)
@@ -95,11 +98,24 @@ class Frame:
             if neighbour != step.receiver or self._before.rule.belief_update
         }
 
+    @cached_property
+    def merge(self) -> Merge | None:
+        """How this step's message was held to the width; None in a run without one."""
+        if self.step is None or not isinstance(self._before, NarrowGraph):
+            return None
+        return self._before.explained(self.step.sender, self.step.receiver)
+
+    @property
+    def opposite(self) -> Function | None:
+        """The latest message from this step's receiver to its sender."""
+        step = self.step
+        return None if step is None else self._before.message(step.receiver, step.sender)
+
     def belief(self, cluster: int) -> Function:
         return self._after.belief(cluster)
 
     def log10_z(self) -> float:
-        return (self._after.estimates()[1] + self._model.log_constant) / math.log(10)
+        return (self._after.copy().estimates()[1] + self._model.log_constant) / math.log(10)
 
     def terms(self, assignment: Mapping[int, int], most: int = 16) -> Terms:
         """Where the sum's entry for an assignment to the edge's variables came from."""
@@ -130,23 +146,26 @@ class Trace:
 
     def __init__(self, problem: Problem, settings: Settings, progress: Progress | None = None):
         self.model = problem.model
-        self.settings = replace(settings.as_run(), method="smp", representation="add")
+        settings = replace(settings.as_run(), method="smp")
+        edge_valued = REPRESENTATIONS[settings.representation].has_width
+        self.settings = settings if edge_valued else replace(settings, representation="add")
         run = prepare(problem, self.settings, progress=progress)
         plan = plan_run(run)
         start = sampled_inputs(run, plan)
         self.graph, self.samples = start.graph, start.samples
         self.schedule = tuple((s, r) for s, receivers in self.graph.visits for r in receivers)
         self.rule = plan.rule
-        self._first, _ = algorithm_1(start, self.rule._replace(iterations=0))
+        begin = edge_valued_algorithm_1 if edge_valued else algorithm_1
+        self._first, _ = begin(start, self.rule._replace(iterations=0))
         # Later questions must not meet the clock or the callback of the run that built this.
         self._start = replace(start, budget=budget_for(replace(settings, time_limit=None), None))
-        log_marginals, _ = self._first.estimates(start.budget.untimed())
+        log_marginals, _ = self._first.copy().estimates(start.budget.untimed())
         self._first_marginals = all_marginals(start.model, log_marginals)
         self._lock = threading.RLock()
         self._steps: list[Step] = []
         self._spacing = _FIRST_SPACING
-        self._checkpoints: dict[int, Messages] = {0: self._first.messages}
-        self._latest = self._with(self._first.messages)
+        self._checkpoints: dict[int, OperatorGraph] = {0: self._first}
+        self._latest = self._first.copy()
         self._step_bytes = 0
 
     def support(self, scope: Sequence[int]) -> Function:
@@ -182,7 +201,7 @@ class Trace:
             if not self._at_iteration_end():
                 return False
             residual = self._iteration_residual(len(self._steps))
-            return self.rule.one_pass or residual <= self.settings.tolerance
+            return self.rule.settled(self._steps[-1].iteration, residual)
 
     @property
     def finished(self) -> bool:
@@ -237,8 +256,12 @@ class Trace:
             before = self._replay(max(self._checked(number) - 1, 0), progress)
             step = self._steps[number - 1] if number else None
             marginals = self._marginals(number)
-        after = self._with(before.messages)
-        stages = None if step is None else _send(after, step.sender, step.receiver)
+        after = before.copy()
+        stages = None
+        if step is not None:
+            stages = _send(after, step.sender, step.receiver)
+            if isinstance(before, NarrowGraph):
+                stages = before.exact_stages(step.sender, step.receiver, stages)
         return Frame(number, step, self._start.model, before, after, stages, marginals)
 
     def oscillation(self) -> int | None:
@@ -278,7 +301,9 @@ class Trace:
     def _iteration_residual(self, end: int) -> float:
         residual, iteration = 0.0, self._steps[end - 1].iteration
         while end and self._steps[end - 1].iteration == iteration:
-            residual, end = max(residual, self._steps[end - 1].residual), end - 1
+            step, end = self._steps[end - 1], end - 1
+            by_cost = self.rule.width and self.rule.one_pass
+            residual = max(residual, step.merge_cost if by_cost else step.residual)
         return residual
 
     def _checked(self, number: int) -> int:
@@ -286,16 +311,11 @@ class Trace:
             raise InputError(f"There is no step {number}: there are {len(self._steps):,} so far.")
         return number
 
-    def _with(self, messages: Messages) -> OperatorGraph:
-        state = copy.copy(self._first)
-        state.messages = dict(messages)
-        return state
-
     def _replay(self, number: int, progress: Progress | None) -> OperatorGraph:
         if number == len(self._steps):
-            return self._with(self._latest.messages)
+            return self._latest.copy()
         checkpoint = max(n for n in self._checkpoints if n <= number)
-        state = self._with(self._checkpoints[checkpoint])
+        state = self._checkpoints[checkpoint].copy()
         for step in Budget(progress=progress).paced("Going back", self._steps[checkpoint:number]):
             _send(state, step.sender, step.receiver)
         return state
@@ -313,20 +333,20 @@ class Trace:
         old = self._latest.message(sender, receiver)
         residual = _send(self._latest, sender, receiver).message.distance(old)
         marginals = [np.empty(0)]
-        if residents := self.graph.residents[receiver]:
-            for logs in self._latest.belief(receiver).log_marginals(residents):
+        if self.graph.residents[receiver]:
+            for logs in self._latest.resident_marginals(receiver):
                 require_possible(logs.max())
                 marginals.append(probabilities(logs))
         scheduled = self._scheduled()
         iteration = scheduled // len(self.schedule) + 1
         scheduled += not by_hand
-        step = Step(
-            sender, receiver, iteration, by_hand, residual, scheduled, np.concatenate(marginals)
-        )
+        latest, values = self._latest, np.concatenate(marginals)
+        cost = latest.cost_of(sender, receiver) if isinstance(latest, NarrowGraph) else 0.0
+        step = Step(sender, receiver, iteration, by_hand, residual, scheduled, values, cost)
         self._steps.append(step)
         self._step_bytes += _step_bytes(step)
         if len(self._steps) % self._spacing == 0:
-            self._checkpoints[len(self._steps)] = dict(self._latest.messages)
+            self._checkpoints[len(self._steps)] = self._latest.copy()
             self._thin_checkpoints(memory // 4)
 
     def _thin_checkpoints(self, memory: int) -> None:
@@ -344,6 +364,7 @@ def _step_bytes(step: Step) -> int:
 
 
 def _send(state: OperatorGraph, sender: int, receiver: int) -> Stages:
-    stages = next_message(state, sender, receiver, state.product_for(sender, receiver))
-    state.messages[sender, receiver] = stages.message
+    compute = NarrowGraph.next_message if isinstance(state, NarrowGraph) else next_message
+    stages = compute(state, sender, receiver, state.product_for(sender, receiver))  # type: ignore[arg-type]
+    state.put(sender, receiver, stages.message)
     return stages

@@ -18,7 +18,7 @@ _WITH_ZEROS = ((0.0, 1.0, 2.0), (1.0, 0.0, 1.0), (3.0, 1.0, 1.0))
 
 
 def warm_up(progress: Progress | None = None) -> None:
-    """Load or compile every kernel of the engine. Once they are cached on disk this is quick."""
+    """Load or compile the kernels of the paper's engine. Once cached, this is quick."""
     spins = _triangle(_SPINS)
 
     def run(representation: str) -> None:
@@ -36,6 +36,14 @@ def warm_up(progress: Progress | None = None) -> None:
         if progress is not None:
             progress(stage, done / len(stages))
         compile_it()
+
+
+def warm_up_edge_valued(progress: Progress | None = None) -> None:
+    """Its kernels are left out of `warm_up`, to keep a first start short."""
+    if progress is not None:
+        progress("Compiling the edge-valued diagrams", 0.0)
+    warm_up_for(Settings(representation="evdd", width=1, i_bound="tree", k="all"))
+    warm_up_for(Settings(representation="evdd", epsilon=0.01))
 
 
 def warm_up_for(settings: Settings) -> None:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from smp.representations.add import Add
+from smp.representations.evdd import Evdd
 from smp.representations.protocol import Function
 from smp.representations.quantisation import quantise
 
@@ -23,7 +25,9 @@ class Quantisation:
 
 def explain_quantisation(function: Function, epsilon: float) -> Quantisation:
     """For an ADD, the values in a bin are the leaves that merged."""
-    normalised = function.normalised()
+    normalised = (
+        function.by_levels() if isinstance(function, Evdd) else Add.of(function)
+    ).normalised()
     before, log_counts = normalised.log_values, normalised.log_counts()
     after = before.copy()
     if epsilon > 0:

@@ -15,7 +15,8 @@ from smp.budget import DEFAULT_MEMORY
 from smp.compiled import Floats
 from smp.errors import InputError
 from smp.model import Factor
-from smp.representations.logspace import log_sum
+from smp.model.packed import offsets
+from smp.representations.logspace import least_finite, log_sum
 from smp.representations.quantisation import quantise
 from smp.representations.rows import Rows
 
@@ -23,11 +24,25 @@ from smp.representations.rows import Rows
 Domain = Mapping[int, int]
 
 
+UNDEFINED_QUOTIENT = "Cannot divide: the divisor is zero where the dividend is not."
+
+
+class Maker(Protocol):
+    """Makes the functions of one representation: its class, or diagrams in a chosen order."""
+
+    def from_rows(
+        self, domain: Domain, rows: Rows, log_values: Floats, memory: int
+    ) -> "Function": ...
+
+    def ones(self, domain: Domain, memory: int) -> "Function": ...
+
+    def from_factor(self, factor: Factor, domain: Domain, memory: int) -> "Function": ...
+
+
 class Function(Protocol):
     """A non-negative function of discrete variables. The operators never mix representations."""
 
     domain: Domain
-    log_values: Floats  # flat: a table's entries, a sparse table's rows or an ADD's leaves
     memory: int  # the bytes that an operation on this function may use
 
     @classmethod
@@ -49,15 +64,16 @@ class Function(Protocol):
     @property
     @abstractmethod
     def size(self) -> int:
-        """Entries of a table, rows of a sparse table, or nodes and leaves of an ADD."""
+        """Entries of a table, rows of a sparse table, or nodes and leaves of a diagram."""
 
     @property
     @abstractmethod
-    def nbytes(self) -> int: ...
+    def nbytes(self) -> int:
+        """Of the arrays that hold it, without the list of its variables."""
 
     @abstractmethod
     def combine(self, other: Self, power: float, other_power: float) -> Self:
-        """self^power × other^other_power: zero where self is, and +inf where x / 0 arises."""
+        """self^power × other^other_power: zero where self is. Only `divide` may meet x / 0."""
 
     @abstractmethod
     def sum_out(self, variables: Collection[int]) -> Self:
@@ -76,12 +92,18 @@ class Function(Protocol):
         """Half the summed absolute difference from a function of the same variables."""
 
     @abstractmethod
-    def log_counts(self) -> Floats:
-        """How many assignments each of `log_values` stands for. Zeros need not be counted."""
+    def log_total(self) -> float: ...
 
     @abstractmethod
-    def with_values(self, log_values: Floats) -> Self:
-        """The same structure with other non-zero values in place of the non-zero ones."""
+    def scaled(self, log_factor: float) -> Self: ...
+
+    @abstractmethod
+    def quantised(self, epsilon: float) -> Self:
+        """Normalised, with the values of each bin of width `epsilon` replaced by their mean."""
+
+    @abstractmethod
+    def floored(self, log_floor: float) -> Self:
+        """With its non-zero values held above a floor."""
 
     @abstractmethod
     def nonzero_rows(self) -> tuple[Rows, Floats]:
@@ -107,10 +129,7 @@ class Function(Protocol):
 
     def divide(self, other: Self) -> Self:
         """The quotient, with 0 / 0 = 0."""
-        quotient = self.combine(other, 1.0, -1.0)
-        if quotient.log_values.max(initial=0.0) == math.inf:
-            raise InputError("Cannot divide: the divisor is zero where the dividend is not.")
-        return quotient
+        return self.combine(other, 1.0, -1.0)
 
     def marginal(self, variables: Collection[int]) -> Self:
         """The sum over every variable but these."""
@@ -123,25 +142,50 @@ class Function(Protocol):
             for v in variables
         ]
 
+    def normalised(self) -> Self:
+        """Scaled to sum 1. The zero function stays as it is."""
+        log_total = self.log_total()
+        return self if log_total == -math.inf else self.scaled(-log_total)
+
+
+class ValuedFunction(Function, Protocol):
+    """A function that keeps a list of its values, as the paper's three representations do."""
+
+    log_values: Floats  # flat: a table's entries, a sparse table's rows or an ADD's leaves
+
+    @abstractmethod
+    def log_counts(self) -> Floats:
+        """How many assignments each of `log_values` stands for. Zeros need not be counted."""
+
+    @abstractmethod
+    def with_values(self, log_values: Floats) -> Self:
+        """The same structure with other non-zero values in place of the non-zero ones."""
+
+    def divide(self, other: Self) -> Self:
+        quotient = self.combine(other, 1.0, -1.0)
+        if quotient.log_values.max(initial=0.0) == math.inf:
+            raise InputError(UNDEFINED_QUOTIENT)
+        return quotient
+
     def log_total(self) -> float:
         return log_sum(self.log_values + self.log_counts())
 
     def scaled(self, log_factor: float) -> Self:
         return self.with_values(self.log_values + log_factor)
 
-    def normalised(self) -> Self:
-        """Scaled to sum 1. The zero function stays as it is."""
-        log_total = self.log_total()
-        return self if log_total == -math.inf else self.scaled(-log_total)
-
     def quantised(self, epsilon: float) -> Self:
-        """Normalised, with the values of each bin of width `epsilon` replaced by their mean."""
         normalised = self.normalised()
         if epsilon == 0:
             return normalised
         log_values = normalised.log_values.copy()
         quantise(log_values, normalised.log_counts(), math.log(epsilon))
         return normalised.with_values(log_values)
+
+    def floored(self, log_floor: float) -> Self:
+        values = self.log_values
+        if least_finite(values, offsets([len(values)]))[0] >= log_floor:
+            return self
+        return self.with_values(np.where(values > -math.inf, np.maximum(values, log_floor), values))
 
 
 def table_size(function: Function) -> int:

@@ -12,7 +12,7 @@ from smp.model import Factor
 from smp.model.packed import offsets
 from smp.notation import format_count
 from smp.representations.logspace import combine_logs, feature_means, log_sum_groups
-from smp.representations.protocol import Domain, Function, check_projection, joint_domain
+from smp.representations.protocol import Domain, ValuedFunction, check_projection, joint_domain
 from smp.representations.rows import Rows, all_rows, group_rows
 from smp.representations.table import Table
 
@@ -24,7 +24,7 @@ def require_rows(rows: int, domain: Domain, memory: int) -> None:
 
 
 @dataclass(frozen=True, eq=False)
-class SparseTable(Function):
+class SparseTable(ValuedFunction):
     domain: Domain
     rows: Rows
     log_values: Floats

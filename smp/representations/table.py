@@ -12,7 +12,7 @@ from smp.model import Factor
 from smp.model.packed import strides
 from smp.notation import format_count
 from smp.representations.logspace import combine_logs, feature_means, half_distance, log_sum_groups
-from smp.representations.protocol import Domain, Function, check_projection, joint_domain
+from smp.representations.protocol import Domain, ValuedFunction, check_projection, joint_domain
 from smp.representations.rows import Rows, table_rows
 
 # The result of an operation and the temporaries on the way to it.
@@ -48,7 +48,7 @@ def _positions(shape: Ints, steps: Ints, entries: int) -> Indices:
 
 
 @dataclass(frozen=True, eq=False)
-class Table(Function):
+class Table(ValuedFunction):
     """The last variable runs fastest in `log_values`."""
 
     domain: Domain

@@ -100,7 +100,7 @@ def test_the_fast_path_sends_the_same_messages_as_the_operators(representation, 
     for cluster in range(len(graph.clusters)):
         assert result.state.potential(cluster).distance(slow.potential(cluster)) < 1e-8
         assert result.state.belief(cluster).distance(slow.belief(cluster)) < 1e-8
-    assert replace(result.size, bytes=0) == replace(slow.size(), bytes=0)
+    assert result.size == slow.size()
 
 
 def loopy_bp(model, sweeps):

@@ -34,7 +34,7 @@ from tests.inference.awkward_models import (
 from tests.oracles import assert_marginals, make_model, marginals_of
 
 MODELS = awkward_models()
-REPRESENTATIONS = ("table", "sparse", "add")
+REPRESENTATIONS = ("table", "sparse", "add", "evdd")
 UPDATES = ("sum-product", "belief-update")
 FORMS = [{"representation": r, "update": u} for r in REPRESENTATIONS for u in UPDATES]
 # No single change of value gets from one likely assignment of these to another.
@@ -60,6 +60,7 @@ def unrestricted(i_bound, **more):
     """Every way of passing messages with nothing left out."""
     yield from (Settings(method="ijgp", i_bound=i_bound, update=u, **more) for u in UPDATES)
     yield from (Settings(i_bound=i_bound, k="all", **form, **more) for form in FORMS)
+    yield Settings(i_bound=i_bound, k="all", representation="evdd", width=4096, **more)
 
 
 def samplers_for(name):

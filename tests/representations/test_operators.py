@@ -180,7 +180,7 @@ def test_a_product_too_large_for_memory_is_refused(kind):
     rng = np.random.default_rng(0)
     a, b = (
         kind.from_factor(TableFactor(s, rng.random([2] * 7)), dict.fromkeys(s, 2), memory=2**17)
-        for s in (range(7), range(7, 14))
+        for s in (range(0, 14, 2), range(1, 14, 2))
     )
     with pytest.raises(OutOfMemoryError, match="14 variables"):
         a.product(b)

@@ -16,7 +16,7 @@ from smp.inference.indexed.kernels import (
 from smp.inference.indexed.row_sources import row_source
 from smp.inference.indexed.small_runs import SmallRun, is_small
 from smp.inference.inputs import Inputs
-from smp.inference.passing import Convergence, Rule, Size, require_possible
+from smp.inference.passing import Convergence, Rule, Size, StructuredGraph, require_possible
 from smp.model.packed import offsets
 from smp.representations import Function, Table
 from smp.representations.logspace import add_to_runs, least_finite, log_sum, log_sum_groups
@@ -42,7 +42,7 @@ def indexed_algorithm_1(inputs: Inputs, rule: Rule) -> tuple["IndexedGraph", Con
     return state, convergence
 
 
-class IndexedGraph:
+class IndexedGraph(StructuredGraph):
     def __init__(self, inputs: Inputs, rule: Rule) -> None:
         self._inputs, self._graph, self._rule = inputs, inputs.graph, rule
         self._small = small = SmallRun(inputs) if is_small(inputs) else None
@@ -162,13 +162,18 @@ class IndexedGraph:
         return marginals, log_z
 
     def size(self) -> Size:
-        wiring, model = self._logs, self._inputs.model
-        dense = self._inputs.representation is Table
+        """Of the functions themselves, and not of the arrays that index them."""
+        wiring, model, flat = self._logs, self._inputs.model, self._graph.flat
+        rows, sent = np.diff(wiring.row_start), np.diff(wiring.message_start)
+        keys = 0
+        if self._inputs.representation is not Table:
+            sent = np.diff(offsets(np.isfinite(wiring.messages))[wiring.message_start])
+            keys = rows @ np.diff(flat.scope_start) + sent @ np.diff(flat.separator_start).repeat(2)
         return Size(
             clusters=len(wiring.potentials),
-            messages=len(wiring.messages) if dense else int(np.isfinite(wiring.messages).sum()),
+            messages=int(sent.sum()),
             largest_cluster=max(self._source.sizes, default=0),
-            bytes=sum(array.nbytes for array in wiring),
+            bytes=int(8 * (rows.sum() + sent.sum()) + 2 * keys),
             clusters_as_tables=sum(map(model.entries, self._graph.clusters)),
         )
 

@@ -69,7 +69,7 @@ class DenseRows(RowSource):
         self.sizes = [math.prod(domain.values()) for domain in self._domains]
 
     def log_values(self, cluster: int) -> Floats:
-        return potential(self._inputs, cluster).log_values
+        return Table.of(potential(self._inputs, cluster)).log_values
 
     def rows(self, cluster: int) -> Rows:
         return all_rows(list(self._domains[cluster].values()))
@@ -79,7 +79,7 @@ class DenseRows(RowSource):
 
     def wire(self, edge: int) -> tuple[Indices, Indices, Floats]:
         a, b, separator = self._inputs.graph.edges[edge]
-        first = self._inputs.support(separator).normalised()
+        first = Table.of(self._inputs.support(separator)).normalised()
         from_a, from_b = (positions_in(first.domain, self._domains[end]) for end in (a, b))
         return from_a, from_b, first.log_values
 
@@ -95,9 +95,7 @@ class ListedRows(RowSource):
         self._tables: list[SparseTable] = []
         held = 0
         for cluster in inputs.clusters():
-            table = potential(inputs, cluster)
-            assert isinstance(table, SparseTable)
-            self._tables.append(table)
+            self._tables.append(table := SparseTable.of(potential(inputs, cluster)))
             held += table.nbytes
             require_memory(held, inputs.budget.memory, f"The first {cluster + 1} clusters")
         self.sizes = [table.size for table in self._tables]

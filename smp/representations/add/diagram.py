@@ -15,7 +15,7 @@ from smp.representations.add.nodes import LEAF, log_shares, reduce, trie
 from smp.representations.logspace import half_distance, log_sum_groups
 from smp.representations.protocol import (
     Domain,
-    Function,
+    ValuedFunction,
     check_projection,
     joint_domain,
     table_size,
@@ -61,7 +61,7 @@ def _as_arrays(domain: Domain) -> tuple[Indices, Indices]:
 
 
 @dataclass(frozen=True, eq=False)
-class Add(Function):
+class Add(ValuedFunction):
     """Variables are tested in ascending order. `nodes.py` describes the arrays."""
 
     domain: Domain

@@ -1,6 +1,5 @@
 """The sidebar's controls, one for each row of the table of settings that has a place there."""
 
-from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -22,7 +21,7 @@ def show_controls(visitor: Visitor) -> None:
     if more := {name: row for name, row in shown.items() if row.sidebar == "more"}:
         with st.expander("More settings", type="compact"):
             values |= {row.name: _ask(visitor, name, row) for name, row in more.items()}
-    visitor.adjust(replace(visitor.settings, **values))
+    visitor.adjust(visitor.settings.changed(**values))
 
 
 def _ask(visitor: Visitor, name: str, row: Setting) -> Any:
