@@ -83,6 +83,8 @@ class Functions(Protocol):
 
 
 class StructuredGraph(Functions, Protocol):
+    cut_short: bool = False  # the time limit passed in the middle of a cluster's own products
+
     def estimates(self, budget: Budget = UNWATCHED) -> tuple[dict[int, Floats], float]:
         """Each free variable's log marginal, not normalised, and the Bethe estimate of log Z:
 

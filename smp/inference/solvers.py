@@ -50,8 +50,11 @@ def message_passing(run: Computation) -> Answer:
         return replace(samples_alone(run), details={"converged": False})
 
     run.warnings += _unconverged(reached, plan)
+    if state.cut_short and not reached.out_of_time:
+        reached.converged = False
+        run.warnings.append("The time limit passed while the marginals were being read.")
     graph, z_kind = plan.graph, "Bethe estimate"
-    lossy = state.merge_cost > 0 or (plan.rule.epsilon and graph.edges)
+    lossy = state.merge_cost > 0 or state.cut_short or (plan.rule.epsilon and graph.edges)
     if graph.is_tree and reached.iterations > 0 and not lossy:
         z_kind = "exact" if inputs.samples is None or not graph.clusters else "lower bound"
     details = {name: getattr(reached, name) for name in ("converged", "iterations", "residual")}

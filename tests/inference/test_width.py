@@ -127,6 +127,20 @@ def test_a_model_beyond_any_table_runs_within_its_estimate(model):
     assert infer(model, replace(settings, memory_limit=megabytes)).graph.largest > 30
 
 
+@pytest.mark.large
+def test_a_time_limit_inside_a_cluster_still_gives_an_answer_and_says_so(monkeypatch):
+    now = [0.0]
+    monkeypatch.setattr("smp.clock.now", lambda: now[0])
+
+    def pass_the_limit(stage, done):
+        now[0] += 100 * (stage == "Reading the marginals")
+
+    result = infer(clique(20), replace(TREE, width=8, time_limit=10), progress=pass_the_limit)
+    assert (result.converged, result.z_kind) == (False, "Bethe estimate")
+    assert result.warnings[0].startswith("The time limit passed")
+    assert (np.concatenate(result.marginals) > 0).all()
+
+
 def test_a_run_that_cannot_fit_names_a_width():
     with pytest.raises(BudgetError, match=r"It would fit with a width of \d"):
         infer(smp.ising(rows=12, columns=12), replace(TREE, width=512, memory_limit=4))

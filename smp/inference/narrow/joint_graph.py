@@ -25,6 +25,7 @@ NARROWEST_PART, _WIDEST_PART = 8, 512
 _NODES_A_PART = 2**13
 # Passes over the joints of a cluster that has no neighbour to make it repeat them.
 _LONE_PASSES = 2
+_JOINTS_A_REPORT = 4
 
 
 def part_width(variables: int, width: int) -> int:
@@ -65,7 +66,9 @@ class JointGraph(NarrowGraph):
         scope, neighbours = self.graph.clusters[cluster], list(self.graph.neighbours[cluster])
         parts: list[Evdd] = []
         widest = part_width(len(scope), self.rule.width)
-        for factor in sorted(map(Evdd.of, inputs.factors(cluster)), key=Evdd.keys):
+        factors = sorted(map(Evdd.of, inputs.factors(cluster)), key=Evdd.keys)
+        for factor in factors:
+            inputs.budget.check("Building the clusters", cluster / len(self.graph.clusters))
             if parts and (both := parts[-1].product_within(factor, widest)):
                 parts[-1] = both
             else:
@@ -99,14 +102,23 @@ class JointGraph(NarrowGraph):
         for a, b in outdated:
             near = own.joints.near[a]
             outdated += ((n, a) for n in near if n < 0 and n != b and (n, a) not in own.fresh)
-        for a, b in reversed(outdated):
-            self._budget.report("Passing messages", 0.0)
-            new, cost = self._product(cluster, a, b).merged(own.messages[b, a], self.rule.width)
+        for done, link in enumerate(reversed(outdated)):
+            if done % _JOINTS_A_REPORT == _JOINTS_A_REPORT - 1:
+                self._budget.report("Multiplying within a cluster", done / len(outdated))
+            self._renew(cluster, *link)
+        return own.messages[end, joint]
+
+    def _renew(self, cluster: int, a: int, b: int) -> None:
+        """Past the time limit, an old message will do, and a first one is made narrow."""
+        own, late = self._clusters[cluster], self._budget.seconds_left < 0
+        self.cut_short |= late
+        if not (late and (a, b) in own.costs):
+            width = 1 if late else self.rule.width
+            new, own.costs[a, b] = self._product(cluster, a, b).merged(own.messages[b, a], width)
             new = new.scaled(-require_possible(new.log_total()))
             self._grow(new.nbytes - own.messages[a, b].nbytes)
-            own.messages[a, b], own.costs[a, b] = new, cost
-            own.fresh.add((a, b))
-        return own.messages[end, joint]
+            own.messages[a, b] = new
+        own.fresh.add((a, b))
 
     def _product(self, cluster: int, joint: int, left_out: int) -> Evdd:
         ends = self._clusters[cluster].joints.near[joint]
