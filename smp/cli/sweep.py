@@ -31,7 +31,7 @@ from smp.experiments.measures import Marginals
 from smp.experiments.pool import local_cores
 from smp.experiments.records import SweepRecord, format_sweep
 from smp.experiments.saving import SavedSweep, SweepSoFar
-from smp.experiments.sweeps import sweep_runs
+from smp.experiments.sweeps import settings_at, sweep_runs, why_ignored
 from smp.experiments.trials import Failure, Runner, Trial
 from smp.formats import Channel, read_files, read_samples
 from smp.formats.limits import MAX_VARIABLES
@@ -71,8 +71,9 @@ def sweep_command(
     ] = "text",
     channel: Channel,
 ) -> None:
-    """Measure bias, variance and KL while k, the i-bound or epsilon varies."""
+    """Measure bias, variance and KL while k, the i-bound, epsilon or the width varies."""
     axis = _parse_values(vary, values)
+    settings_at(vary, axis, settings)  # which refuses a width that the representation lacks
     count = _parse_runs(runs, len(axis))
     if samples_file is not None and vary == "k":
         others = " or ".join(other for other in SWEEPABLE if other != vary)
@@ -102,8 +103,8 @@ def sweep_command(
         store = saved or sweep
         progress = stack.enter_context(progress_bar()) or (lambda stage, done: None)
         runner = Runner(Problem(model, budget), given=given)
-        if len(axis) > 1 and len({runner.key(sweep.first_at(v)) for v in axis}) == 1:
-            warn(f"The method {settings.method} ignores {vary}, so every point is the same.")
+        if len(axis) > 1 and (why := why_ignored(settings, vary)):
+            warn(why)
         if exact is None and sweep.exact is None:
             exact = _exact_marginals(runner.problem, settings, progress)
         if exact is not None:
@@ -122,6 +123,11 @@ def sweep_command(
             store.add(run)
 
     asked = [sweep.runs[run] for run in wanted]
+    if saved and 0 < saved.counted_otherwise < len(sweep.runs):
+        warn(
+            f"{saved.counted_otherwise:,} of the runs in {saved.path} are from a version that "
+            "counted bytes differently. Their errors compare with the rest, but not their bytes."
+        )
     _repeat_warnings(vary, asked, model.notes)
     record = sweep.record(asked)
     text = _as_text(record) if output_format == "text" else format_sweep(record, output_format)

@@ -51,6 +51,8 @@ _OPENING_BYTES = 46
 _PLAIN_FIELDS = ("converged", "iterations", "log10_z", "seconds")
 # FILE shows only these parts of a Size, so an older journal may lack any other.
 _SHOWN_SIZES = ("clusters", "messages", "bytes")
+# Marks the runs whose bytes are those of each function's own arrays.
+_BYTES_MARK = "own_bytes"
 
 
 @dataclass
@@ -100,6 +102,7 @@ class SavedSweep:
         self.warnings: list[str] = []
         # Runs that FILE lists and the journal lacks. FILE stays as it is until they are back.
         self.to_repeat: list[tuple[Value, int]] = []
+        self.counted_otherwise = 0  # saved runs whose bytes do not compare with a new run's
         self._identity = _identity(sweep.record([]))
         self._target = Path(os.path.realpath(path))
         self._next_write = 0.0
@@ -138,7 +141,7 @@ class SavedSweep:
         entry |= {name: getattr(run, name) for name in _PLAIN_FIELDS}
         entry |= {"converged": bool(run.converged), "iterations": int(run.iterations)}
         with writing(self.path):
-            self._journal.append(entry)
+            self._journal.append(entry | {_BYTES_MARK: True})
             self.sweep.add(run)
             if clock.now() >= self._next_write:
                 # On Windows, a program that has FILE open blocks this. A later write will tell.
@@ -232,6 +235,7 @@ class SavedSweep:
         size = typed(unshown | entry["size"], Size, ())
         settings = nth(self.sweep.first_at(entry["value"]), plain["number"])
         self.sweep.add(Trial(settings, _unpack(entry["estimate"], length), size=size, **plain))
+        self.counted_otherwise += _BYTES_MARK not in entry
 
     def _write(self) -> None:
         if any(run not in self.sweep.runs for run in self.to_repeat):

@@ -18,8 +18,8 @@ class SpecialCase:
     _change: Callable[[Settings], Settings]
 
     def apply(self, settings: Settings) -> Settings:
-        """The settings, changed as little as makes them this algorithm."""
-        return self._change(replace(settings, method="smp"))
+        """The settings, changed as little as makes them this algorithm. None has a width."""
+        return self._change(replace(settings, method="smp", width="all"))
 
 
 def _bounded(settings: Settings) -> int | str:

@@ -15,6 +15,7 @@ from smp.experiments.measures import Marginals
 from smp.experiments.trials import Attempt, Failure, Runner, Trial, nth
 from smp.experiments.worker import WorkerLostError
 from smp.inference import Problem, Settings, infer
+from smp.inference.planning import require_width
 from smp.inference.problem import as_problem
 from smp.inference.setting_row import Value
 from smp.inference.settings import SWEEPABLE
@@ -46,7 +47,7 @@ def sweep(
     exact: Marginals | None = None,
     progress: Progress | None = None,
 ) -> Sweep:
-    """Bias², variance and KL at each value of one setting, such as "i", "k" or "epsilon".
+    """Bias², variance and KL at each value of one setting: "i", "k", "epsilon" or "width".
 
     `exact` defaults to the result of exact inference.
     """
@@ -68,7 +69,22 @@ def settings_at(vary: str, values: Sequence[Value], settings: Settings) -> dict[
         raise InputError(f"A sweep varies one of {', '.join(SWEEPABLE)}, not '{vary}'.")
     if len(values) == 0 or len(set(values)) < len(values):
         raise InputError("A sweep needs at least one value, and each value once.")
-    return {value: with_value(settings, vary, value) for value in values}
+    firsts = {value: with_value(settings, vary, value) for value in values}
+    for first in firsts.values():
+        if first.uses("width"):
+            require_width(first)
+    return firsts
+
+
+def why_ignored(settings: Settings, vary: str) -> str:
+    """Why a sweep of this setting would have the same answer at every point, if it would."""
+    row = SWEEPABLE[vary]
+    if settings.uses(row.name):
+        return ""
+    cause = f"The method {settings.method} ignores {vary}"
+    if settings.method in row.methods:
+        cause = f"With a width, merging takes the place of {row.symbol}"
+    return f"{cause}, so every point is the same."
 
 
 def in_rounds(points: Iterable[Settings], runs: int) -> list[Wanted]:

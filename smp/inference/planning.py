@@ -61,10 +61,7 @@ def plan_run(run: Computation) -> RunPlan:
     problem, settings, budget = run.problem, run.settings, run.budget
     model, k, memory = problem.simplified, settings.k, budget.memory
     form = REPRESENTATIONS[settings.representation]
-    if settings.width != "all" and not form.has_width:
-        raise InputError(
-            f"A width needs the representation {NARROW.name}: {form.plural} have none to bound."
-        )
+    require_width(settings)
     with run.timed("graph"):
         graph = graph_for(problem, settings, budget)
         maker: Maker = form.function
@@ -96,6 +93,15 @@ def plan_run(run: Computation) -> RunPlan:
     if room > 0 and needed - (memory - room) <= _benefit_of_doubt(model, plan, k) * room:
         return plan
     raise refusal(run, _too_large(model, plan, k, needed, memory), plan.pilot)
+
+
+def require_width(settings: "Settings") -> None:
+    """Refuse a width for a representation that has none."""
+    form = REPRESENTATIONS[settings.representation]
+    if settings.width != "all" and not form.has_width:
+        raise InputError(
+            f"A width needs the representation {NARROW.name}: {form.plural} have none to bound."
+        )
 
 
 def graph_for(problem: Problem, settings: "Settings", budget: Budget) -> JoinGraph:

@@ -52,6 +52,7 @@ def warm_up_for(settings: Settings) -> None:
         settings,
         i_bound="tree" if settings.i_bound == "tree" else 2,
         k="all" if settings.k == "all" and settings.uses("i_bound") else 8,
+        width="all" if settings.width == "all" else 1,  # or a triangle has nothing to merge
         iterations=2,
         time_limit=None,
         memory_limit=DEFAULT_MEMORY_MB,

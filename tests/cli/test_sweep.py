@@ -205,6 +205,27 @@ def test_two_sweeps_cannot_write_one_file(run):
     held.close()
 
 
+@pytest.mark.parametrize("name", ["out.csv", "out.json"])
+def test_a_sweep_of_the_width_is_saved_and_resumed(run, name):
+    line = "sweep grid.uai --vary width -i tree -k 2^6 --runs 2"
+    code, _, message = run(f"{line} --values all,1 -o {name}")
+    assert code == 2
+    assert "A width needs the representation evdd" in message
+    assert not list(Path().glob("out*"))
+
+    line += " --representation evdd"
+    assert run(f"{line} --values 1,all -o {name}")[0] == 0
+    message = run(f"{line} --values 1,2,all -o {name}")[2]
+    assert "4 of 6 runs are done" in message
+    assert "bytes" not in message
+    assert figures(saved(name)) == figures(printed(run, f"{line} --values 1,2,all"))
+
+
+def test_a_sweep_of_epsilon_under_a_width_says_why_nothing_changes(run):
+    line = "sweep grid.uai --vary epsilon --values 0,0.5 --representation evdd --width 2 --runs 1"
+    assert "merging takes the place of ε" in run(line)[2]
+
+
 def test_the_frozen_journal_resumes(run):
     shutil.copytree(FROZEN, ".", dirs_exist_ok=True)
     line = f"{AS_FROZEN} --runs 2 -o sweep-1.csv"
@@ -223,7 +244,9 @@ def test_files_from_before_a_setting_or_a_size_resume_with_what_they_imply(run, 
         Path(target).write_text(text, "utf-8")
     line = f"{AS_FROZEN} --runs 3 -o {name}"
     assert "method = smp, not samples" in run(f"{line} --method samples")[2]
-    assert "4 of 6 runs are done" in run(line)[2]
+    message = " ".join(run(line)[2].split())
+    assert "4 of 6 runs are done" in message
+    assert f"4 of the runs in {name} are from a version that counted bytes differently" in message
     assert set(saved(str(FROZEN / "sweep-1.csv")).runs) < set(saved(name).runs)
 
 

@@ -67,3 +67,27 @@ def test_runs_cross_the_axis_first_and_may_be_summarised_part_way():
 def test_a_wrong_sweep_is_refused(vary, values, runs):
     with pytest.raises(InputError):
         sweep(GRID, vary=vary, values=values, runs=runs)
+
+
+def test_a_sweep_of_the_width_ends_exact_and_computes_each_value_once(monkeypatch):
+    model = ising(rows=4, columns=4, seed=1)
+    settings = Settings(representation="evdd", i_bound="tree", k="all")
+    made = []
+
+    def counting(problem, settings, **more):
+        made.append(settings.width)
+        return infer(problem, settings, **more)
+
+    monkeypatch.setattr("smp.experiments.trials.infer", counting)
+    points = sweep(model, vary="width", values=[1, 2, "all"], runs=3, settings=settings).points
+    assert made == [1, 2, "all"]
+    assert points[0].kl > points[1].kl > 1e-12 > points[2].kl
+    assert all(point.runs == 3 and point.variance < 1e-30 for point in points)
+
+
+def test_a_sweep_of_the_width_refuses_another_representation_before_any_work():
+    def progress(stage, done):
+        raise AssertionError(stage)
+
+    with pytest.raises(InputError, match="A width needs the representation evdd: ADDs"):
+        sweep(GRID, vary="width", values=["all", 2], progress=progress)

@@ -8,13 +8,14 @@ from smp import clock
 from smp.budget import Progress, require_memory
 from smp.compiled import Floats
 from smp.errors import BudgetError
-from smp.experiments.sweeps import Wanted, in_rounds, settings_at, sweep_runs, with_value
+from smp.experiments.sweeps import Wanted, in_rounds, settings_at, sweep_runs
 from smp.experiments.trials import Attempt, Trial, nth
 from smp.experiments.tuning import tune
 from smp.inference import Result, Settings, infer
-from smp.inference.representations import QUICKEST
+from smp.inference.representations import NARROW, QUICKEST
 from smp.inference.setting_row import Value
 from smp.inference.settings import SWEEPABLE
+from smp.inference.warm_up import warm_up_edge_valued
 from smp.model import Model
 from smp.sampling import Samples
 from smp.ui.pool.job import fit_to_show
@@ -57,13 +58,23 @@ def usual_values(model: Model, vary: str) -> tuple[Value, ...]:
 
 def quickest(settings: Settings) -> Settings:
     """The same answer at the least cost."""
+    if settings.width != "all":
+        return replace(settings, representation=NARROW.name)
     return settings if settings.k == "all" else replace(settings, representation=QUICKEST.name)
+
+
+def series_along(settings: Settings, vary: str, values: Sequence[Value]) -> dict[Value, Settings]:
+    """The first run at each value, in the quickest representation that can make it."""
+    if vary == "width":
+        # Also at `all`, where ε would come back and make it the end of another curve.
+        return settings_at(vary, values, settings.changed(width=1).as_run())
+    return {value: quickest(cell) for value, cell in settings_at(vary, values, settings).items()}
 
 
 def plan_curve(model: Model, settings: Settings, vary: str) -> CurvePlan:
     values = usual_values(model, vary)
     # The setting on the axis does not matter to the curve, so it must not change the key.
-    return CurvePlan(vary, values, quickest(with_value(settings, vary, values[0])))
+    return CurvePlan(vary, values, series_along(settings, vary, values)[values[0]])
 
 
 def estimate(
@@ -90,6 +101,8 @@ def run_in_rounds(
 
     A cell over budget is dropped.
     """
+    if any(cell.representation == NARROW.name for cell in cells):
+        warm_up_edge_valued(progress)  # before any clock starts
     deadline, held = clock.now() + seconds, 0
     with runner_of(model, progress) as runner:
         known: dict[Wanted, Trial] = {}

@@ -13,10 +13,9 @@ from smp.draw.tradeoffs.heat import Grid, describe_heat_map, draw_heat_map, heat
 from smp.draw.tradeoffs.parts import BIAS, KL, SQUARED, VARIANCE
 from smp.experiments import Point
 from smp.experiments.decomposition import Cell
-from smp.experiments.sweeps import with_value
 from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.tradeoffs.state import Results, Study
-from smp.ui.tradeoffs.studies import cost_study, series_along
+from smp.ui.tradeoffs.studies import cost_study, heat_study
 from smp.ui.tradeoffs.sweep_view import SweepView
 from smp.ui.tradeoffs.toolbar import SWEPT, values_in_force
 from smp.ui.visitor.scenes import LinkedOption
@@ -46,8 +45,7 @@ class HeatView(_GridView):
         self.measure = HEAT_MEASURE.value if self.has_exact else VARIANCE
         self.subject, self.up = self.measure.title, self.axes()[1]
         self.rows = values_in_force(self.state, self.model, self.up)
-        at = {row: with_value(self.settings, self.up, row) for row in self.rows}
-        return Study({row: series_along(at[row], self.vary, self.values) for row in at}, runs)
+        return heat_study(self.settings, self.vary, self.values, self.up, self.rows, runs)
 
     def grid(self, results: Results) -> Grid:
         rows = self.study.series.items()

@@ -60,7 +60,8 @@ def _open(visitor: Visitor, run: Settings) -> None:
     run = replace(run, time_limit=own.time_limit, memory_limit=own.memory_limit)
     if run.k == "all":
         run = replace(run, sampler=own.sampler, seed=own.seed)
-    if not visitor.may_change("representation"):  # which makes no difference to the answer
+    # Without a width, the representation makes no difference to the answer.
+    if run.width == "all" and not visitor.may_change("representation"):
         run = replace(run, representation=own.representation)
     if visitor.choose_settings(run):
         switch_page("messages")
