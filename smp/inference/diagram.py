@@ -1,7 +1,7 @@
-"""The public face of an ADD: variables by name, and operators that return new diagrams."""
+"""The public face of a diagram: variables by name, and operators that return new diagrams."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from types import NoneType
@@ -14,21 +14,25 @@ from smp.budget import require_memory
 from smp.errors import InputError
 from smp.inference.settings import Settings
 from smp.model import Model, Variable
-from smp.representations import Add, Function
 from smp.representations.add.named import WORKING_MEMORY, NamedAdd
 from smp.representations.add.nodes import LEAF, reduce
+from smp.representations.evdd.named import Named, NamedEvdd, as_add, as_evdd
 
 _LARGEST_LOG = 1e100
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Diagram:
-    """A reduced, ordered ADD. Two diagrams' variables of one name are the same variable."""
+    """A reduced, ordered decision diagram: an ADD, or an edge-valued one.
 
-    _named: NamedAdd
+    Two diagrams' variables of one name are the same variable. A result is edge-valued if either
+    operand is.
+    """
+
+    _named: Named
 
     def __post_init__(self) -> None:
-        if not isinstance(self._named, NamedAdd):
+        if not isinstance(self._named, Named):
             raise InputError("Make a Diagram with Diagram.from_formulas or Diagram.from_nodes.")
 
     @classmethod
@@ -54,7 +58,12 @@ class Diagram:
         return cls(add_from_nodes(variables, leaves, tests))
 
     def __repr__(self) -> str:
-        return f"<Diagram: {self.size} nodes over {len(self.variables)} variables>"
+        nodes = "nodes" if self.representation == "add" else "edge-valued nodes"
+        return f"<Diagram: {self.size} {nodes} over {len(self.variables)} variables>"
+
+    @property
+    def representation(self) -> str:
+        return "evdd" if isinstance(self._named, NamedEvdd) else "add"
 
     @property
     def variables(self) -> tuple[Variable, ...]:
@@ -66,9 +75,17 @@ class Diagram:
         return self._named.diagram.size
 
     @property
+    def width(self) -> int:
+        """The most nodes that test one variable, and at least 1."""
+        if isinstance(self._named, NamedEvdd):
+            return self._named.diagram.width
+        diagram = self._named.diagram
+        return int(np.bincount(diagram.nodes[len(diagram.log_values) :, 0]).max(initial=1))
+
+    @property
     def log10_values(self) -> tuple[float, ...]:
-        """Of the leaves, ascending."""
-        return tuple(sorted((self._named.diagram.log_values / math.log(10)).tolist()))
+        """Of the ADD's leaves, ascending."""
+        return tuple(sorted((as_add(self._named).diagram.log_values / math.log(10)).tolist()))
 
     @property
     def log10_total(self) -> float:
@@ -84,14 +101,20 @@ class Diagram:
         with np.errstate(over="ignore"):
             return float(np.exp(self._named.diagram.log_at(np.array([row], np.uint16))[0]))
 
+    def as_add(self) -> "Diagram":
+        return Diagram(as_add(self._named))
+
+    def as_evdd(self) -> "Diagram":
+        return Diagram(as_evdd(self._named))
+
     def product(self, other: "Diagram") -> "Diagram":
-        return Diagram(self._named.product(_add_of(other)))
+        return self._with(other, NamedAdd.product, NamedEvdd.product)
 
     def divide(self, other: "Diagram") -> "Diagram":
-        return Diagram(self._named.divide(_add_of(other)))
+        return self._with(other, NamedAdd.divide, NamedEvdd.divide)
 
     def project(self, structure: "Diagram") -> "Diagram":
-        return Diagram(self._named.project(_add_of(structure)))
+        return self._with(structure, NamedAdd.project, NamedEvdd.project)
 
     def sum_out(self, names: Iterable[str]) -> "Diagram":
         expect(names, Iterable, "the names of variables")
@@ -110,12 +133,33 @@ class Diagram:
         fits = rows.ndim == 2 and rows.shape[1] == len(states)
         if not (fits and np.isin(rows, range(2**16)).all() and (rows < states).all()):
             raise InputError("Each sample needs the index of a state for each variable.")
-        return Diagram(self._named.product(self._named.support_of(rows.astype(np.uint16))))
+        return self.product(Diagram(self._named.support_of(rows.astype(np.uint16))))
 
     def quantise(self, epsilon: float) -> "Diagram":
         """Normalised, with the values in each bin of width ε replaced by their mean."""
-        quantised = self._named.diagram.quantised(Settings(epsilon=epsilon).epsilon)
-        return Diagram(replace(self._named, diagram=quantised))
+        return Diagram(self._named.quantised(Settings(epsilon=epsilon).epsilon))
+
+    def merge(self, width: int, opposite: "Diagram | None" = None) -> "Diagram":
+        """Edge-valued, with at most `width` nodes in a level, judged against `opposite`.
+
+        It keeps its variables and its total against `opposite`, and makes no value zero.
+        """
+        if isinstance(width, bool) or not isinstance(width, Integral) or width < 1:
+            raise InputError(f"The width must be a whole number from 1, not {width!r}.")
+        against = None if opposite is None else expect(opposite, Diagram, "a Diagram")._named
+        own = as_evdd(self._named)
+        return Diagram(replace(own, diagram=own.merge(int(width), against).result))
+
+    def _with(
+        self,
+        other: "Diagram",
+        of_adds: Callable[[NamedAdd, NamedAdd], Named],
+        edge_valued: Callable[[NamedEvdd, Named], Named],
+    ) -> "Diagram":
+        own, others = self._named, expect(other, Diagram, "a Diagram")._named
+        if isinstance(own, NamedAdd) and isinstance(others, NamedAdd):
+            return Diagram(of_adds(own, others))
+        return Diagram(edge_valued(as_evdd(own), others))
 
 
 def expect(value: Any, kind: Any, what: str) -> Any:
@@ -123,15 +167,6 @@ def expect(value: Any, kind: Any, what: str) -> Any:
     if not isinstance(value, kind):
         raise InputError(f"Expected {what}, not {type(value).__name__}.")
     return value
-
-
-def _add_of(diagram: Diagram) -> NamedAdd:
-    return expect(diagram, Diagram, "a Diagram")._named
-
-
-def named_add(function: Function, model: Model) -> NamedAdd:
-    """A function of the model's variables, in any representation, as an ADD of its own."""
-    return NamedAdd.of(Add.of(function), model.variables)
 
 
 def add_from_nodes(

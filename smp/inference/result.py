@@ -10,11 +10,13 @@ import numpy as np
 from smp.clusters import JoinGraph
 from smp.compiled import Floats
 from smp.errors import InputError
-from smp.inference.diagram import Diagram, named_add
+from smp.inference.diagram import Diagram
 from smp.inference.passing import Functions, Size
 from smp.inference.settings import Settings
 from smp.model import Model
 from smp.model.simplify import Simplified
+from smp.representations import Function
+from smp.representations.evdd.named import named
 from smp.sampling import Samples
 
 NO_GRAPH = JoinGraph((), (), (), {})
@@ -55,18 +57,21 @@ class Result:
 
     def potential(self, cluster: int) -> Diagram:
         """The cluster's factors, kept where a sample falls."""
-        return Diagram(named_add(self._state_of(cluster).potential(cluster), self.model))
+        return self._diagram(self._state_of(cluster).potential(cluster))
 
     def belief(self, cluster: int) -> Diagram:
         """The cluster's potential times every incoming message, normalised."""
-        return Diagram(named_add(self._state_of(cluster).belief(cluster).normalised(), self.model))
+        return self._diagram(self._state_of(cluster).belief(cluster).normalised())
 
     def message(self, sender: int, receiver: int) -> Diagram:
         """The last one that was sent."""
         state = self._state_of(sender)
         if receiver not in self.graph.neighbours[sender]:
             raise InputError(f"There is no edge between clusters {sender} and {receiver}.")
-        return Diagram(named_add(state.message(sender, receiver), self.model))
+        return self._diagram(state.message(sender, receiver))
+
+    def _diagram(self, function: Function) -> Diagram:
+        return Diagram(named(function, self.model.variables))
 
     def _state_of(self, cluster: int) -> Functions:
         count = len(self.graph.clusters)

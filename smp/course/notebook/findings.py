@@ -84,9 +84,8 @@ def _marginals(model: Model, estimate: Marginals, exact: Marginals | None) -> tu
 
 
 def pin_diagram(title: str, role: Any, diagram: Diagram, *clusters: int) -> PinnedDiagram:
-    found = numbers(
-        nodes=diagram.size, log10_total=diagram.log10_total, log10_largest=diagram.log10_values[-1]
-    )
+    largest = diagram.log10_values[-1] if diagram.representation == "add" else None
+    found = numbers(nodes=diagram.size, log10_total=diagram.log10_total, log10_largest=largest)
     sketch = sketch_diagram(diagram._named)
     return PinnedDiagram(shorten(title, LONGEST_TITLE), role, found, sketch, clusters)
 

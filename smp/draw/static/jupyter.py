@@ -26,7 +26,7 @@ def draw_alone(thing: object) -> str | None:
         case Diagram():
             sketch = sketch_diagram(thing._named)
             size = f"{counted(thing.size, 'node')} over {counted(len(thing.variables), 'variable')}"
-            return _card(draw_sketch(sketch, "An ADD"), f"{size}. {sketch.legend}")
+            return _card(draw_sketch(sketch, "A decision diagram"), f"{size}. {sketch.legend}")
         case JoinGraph() if thing.clusters:
             network = network_of_clusters(thing)
             return _card(draw_network(network, "A cluster graph"), network.legend)

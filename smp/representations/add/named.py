@@ -57,6 +57,9 @@ class NamedAdd:
         support = Add.from_rows(self.diagram.domain, rows, np.zeros(len(rows)), WORKING_MEMORY)
         return replace(self, diagram=support)
 
+    def quantised(self, epsilon: float) -> "NamedAdd":
+        return replace(self, diagram=self.diagram.quantised(epsilon))
+
     def project(self, structure: "NamedAdd") -> "NamedAdd":
         """As for a message, variables that the structure lacks are summed out first."""
         others, own, variables = structure._beside(self._message_for(structure))
@@ -81,11 +84,18 @@ class NamedAdd:
 
     def _beside(self, other: "NamedAdd") -> tuple[Add, Add, tuple[Variable, ...]]:
         """Both diagrams under one order: this one's variables, then the other's new ones."""
-        known = {variable.name: variable for variable in self.variables}
-        for variable in other.variables:
-            if known.setdefault(variable.name, variable) != variable:
-                raise InputError(f"The two functions give {variable.name} different states.")
-        place = {name: v for v, name in enumerate(known)}
-        labels = [place[name] for name in other.names]
+        variables, labels = joint_variables(self.variables, other.variables)
         ordered = reorder(other.diagram, np.argsort(labels).tolist())
-        return self.diagram, relabelled(ordered, sorted(labels)), tuple(known.values())
+        return self.diagram, relabelled(ordered, sorted(labels)), variables
+
+
+def joint_variables(
+    own: Sequence[Variable], others: Sequence[Variable]
+) -> tuple[tuple[Variable, ...], list[int]]:
+    """The first variables and then the new ones; and the place of each of `others` among them."""
+    known = {variable.name: variable for variable in own}
+    for variable in others:
+        if known.setdefault(variable.name, variable) != variable:
+            raise InputError(f"The two functions give {variable.name} different states.")
+    place = {name: v for v, name in enumerate(known)}
+    return tuple(known.values()), [place[variable.name] for variable in others]
