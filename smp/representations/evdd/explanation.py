@@ -31,6 +31,9 @@ class Merge:
     result: Evdd
     cost: float
     levels: tuple[MergedLevel, ...]  # only those that were too wide
+    source: Evdd
+    opposite: Evdd
+    width: int
 
 
 def explain_merge(source: Evdd, opposite: Evdd, width: int) -> Merge:
@@ -48,4 +51,4 @@ def explain_merge(source: Evdd, opposite: Evdd, width: int) -> Merge:
             candidate = MergeCandidate(path, row[OWN_MASS], row[POSTERIOR], row[COST])
             groups[level][node].append(candidate)
     levels = (MergedLevel(n, tuple(map(tuple, nodes.values()))) for n, nodes in groups.items())
-    return Merge(result, cost, tuple(levels))
+    return Merge(result, cost, tuple(levels), source, opposite, width)
