@@ -6,18 +6,36 @@ from smp.compiled import Floats, Ints, kernel
 
 # Ward's table of costs is quadratic, so beyond this many for each group they are thinned first.
 _MOST_A_GROUP = 3
+_COLUMN_BITS = 2**20 - 1
 
 
 @kernel
 def _distances(features: Floats, point: int, first: int | np.int64, into: Floats) -> None:
     """Squared, from one point to those from `first` on. A point is a column."""
-    into = into[first:]
-    for other in range(len(into)):
+    # Unsigned indices and four features at a time let this loop, the hottest, be vectorised well.
+    whole = len(features) // 4 * 4
+    for other in range(first, len(into)):
         into[other] = 0.0
-    for feature in range(len(features)):
-        own, others = features[feature, point], features[feature, first:]
-        for other in range(len(into)):
-            into[other] += (others[other] - own) * (others[other] - own)
+    for f in range(0, whole, 4):
+        a, b = features[f, point], features[f + 1, point]
+        c, d = features[f + 2, point], features[f + 3, point]
+        for other in range(np.uint64(first), np.uint64(len(into))):
+            pair = (features[f, other] - a) ** 2 + (features[f + 1, other] - b) ** 2
+            pair += (features[f + 2, other] - c) ** 2 + (features[f + 3, other] - d) ** 2
+            into[other] += pair
+    for f in range(whole, len(features)):
+        a = features[f, point]
+        for other in range(np.uint64(first), np.uint64(len(into))):
+            into[other] += (features[f, other] - a) ** 2
+
+
+@kernel
+def _least(bits: Ints, row: int | np.int64) -> int:
+    """Where a row's least cost is. Costs sort as their bits do, and whole numbers vectorise."""
+    least = np.int64(2**63 - 1)
+    for column in range(bits.shape[1]):
+        least = min(least, bits[row, column] & ~_COLUMN_BITS | column)
+    return int(least & _COLUMN_BITS)
 
 
 @kernel
@@ -25,36 +43,36 @@ def _ward(features: Floats, masses: Floats, groups: int) -> Ints:
     """Join the pair with the least m·m′/(m + m′) × |φ − φ′|² until `groups` are left."""
     count = len(masses)
     masses, costs = masses.copy(), np.empty((count, count))
-    joined, partner, least = np.empty(count, np.int64), np.zeros(count, np.int64), np.zeros(count)
+    joined, partner = np.empty(count, np.int64), np.empty(count, np.int64)
+    least, new = np.empty((1, count)), np.empty(count)
+    bits, least_bits = costs.view(np.int64), least.view(np.int64)
     for a in range(count):
-        _distances(features, a, a, costs[a])
-        for b in range(a + 1, count):
-            costs[a, b] *= masses[a] * masses[b] / (masses[a] + masses[b])
-            costs[b, a] = costs[a, b]
-        joined[a], costs[a, a], least[a] = a, np.inf, -1.0
+        row, mass = costs[a], masses[a]
+        _distances(features, a, a // 8 * 8, row)
+        for b in range(np.uint64(a), np.uint64(count)):
+            row[b] *= mass * masses[b] / (mass + masses[b])
+        for b in range(a):
+            row[b] = costs[b, a]
+        joined[a], row[a] = a, np.inf
+        partner[a] = _least(bits, a)
+        least[0, a] = row[partner[a]]
     left = count
     while left > groups:
-        a, cost = 0, np.inf
-        for other in range(count):
-            if least[other] < cost:
-                a, cost = other, least[other]
-        b = partner[a]
+        a = _least(least_bits, np.int64(0))
+        b, cost = partner[a], least[0, a]
         if costs[a, b] != cost:
             # A join never lowers a cost, so an outdated one is put right only when it comes up.
-            cost = np.inf
-            for other in range(count):
-                if costs[a, other] < cost:
-                    b, cost = other, costs[a, other]
-            partner[a], least[a] = b, cost
+            partner[a] = _least(bits, a)
+            least[0, a] = costs[a, partner[a]]
             continue
         mass_a, mass_b, from_a, from_b = masses[a], masses[b], costs[a], costs[b]
         for other in range(count):
             mass = masses[other]
             both = (mass_a + mass) * from_a[other] + (mass_b + mass) * from_b[other]
-            from_a[other] = (both - mass * cost) / (mass_a + mass_b + mass)
+            new[other] = (both - mass * cost) / (mass_a + mass_b + mass)
         for other in range(count):
-            costs[other, a], costs[other, b] = from_a[other], np.inf
-        masses[a], joined[b], least[b] = mass_a + mass_b, a, np.inf
+            from_a[other], costs[other, a], costs[other, b] = new[other], new[other], np.inf
+        masses[a], joined[b], least[0, b] = mass_a + mass_b, a, np.inf
         left -= 1
     for a in range(count):
         while joined[joined[a]] != joined[a]:
