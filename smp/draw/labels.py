@@ -43,9 +43,12 @@ def list_states(variables: Sequence[Variable], values: Mapping[int, int], limit:
     return list_names(named, limit)
 
 
+def plural(noun: str) -> str:
+    return f"{noun[:-1]}ies" if noun.endswith("ry") else f"{noun}s"
+
+
 def counted(count: int, noun: str) -> str:
-    plural = f"{noun[:-1]}ies" if noun.endswith("ry") else f"{noun}s"
-    return f"{count:,} {noun if count == 1 else plural}"
+    return f"{count:,} {noun if count == 1 else plural(noun)}"
 
 
 def format_log_value(log_value: float, digits: int = 2) -> str:

@@ -7,10 +7,11 @@ import numpy as np
 
 from smp.errors import InputError
 from smp.representations.add.diagram import Add
+from smp.representations.protocol import Function
 from smp.representations.rows import Rows
 
 
-def every_row(diagram: Add) -> Rows:
+def every_row(diagram: Function) -> Rows:
     """All assignments of a small function, in a table's order; a constant has one, empty."""
     return np.array(list(itertools.product(*map(range, diagram.domain.values()))), np.uint16)
 

@@ -8,6 +8,7 @@ import numpy as np
 import streamlit as st
 
 from smp.draw.diagram import describe_arcs
+from smp.draw.forms import log_sparse_size
 from smp.draw.labels import counted, format_value, list_names
 from smp.inference.trace import Frame, Trace
 from smp.notation import format_count
@@ -16,7 +17,7 @@ from smp.ui.messages.number_table import show_numbers
 from smp.ui.messages.provenance import WorkingCell
 from smp.ui.messages.walk import PROJECTION, Stage, StageValue, Walk
 from smp.ui.panels import functions as function_panel
-from smp.ui.panels.tables import MOST_ROWS, log_sparse_size, show_tables
+from smp.ui.panels.tables import MOST_ROWS, show_tables
 from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.widgets.headings import panel_heading
 from smp.ui.widgets.text import plain

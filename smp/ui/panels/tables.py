@@ -3,12 +3,12 @@
 import math
 from collections.abc import Mapping, Sequence
 
+from smp.draw.forms import log_sparse_size
 from smp.draw.labels import format_log_value
 from smp.model import Variable
 from smp.notation import format_count
-from smp.representations import Add, table_size
+from smp.representations import Add, Evdd, Function, table_size
 from smp.representations.add.paths import every_row
-from smp.representations.logspace import log_sum
 from smp.representations.rows import Rows
 from smp.ui.widgets.components import component
 
@@ -26,28 +26,29 @@ def format_log_count(log_count: float) -> str:
     return format_count(round(math.exp(log_count)))
 
 
-def log_sparse_size(diagram: Add) -> float:
-    possible = diagram.log_counts()[diagram.log_values > -math.inf]
-    return log_sum(possible) if len(possible) else -math.inf
-
-
 def show_tables(
-    diagram: Add,
+    diagram: Add | Evdd,
     variables: Sequence[Variable],
     key: str,
     height: int,
     lit: Mapping[int, int] | None,
-) -> None:
-    """Whichever of the two are small. A picked row reports its values, joined by commas."""
+    only: str = "",
+) -> bool:
+    """Whichever of the two are small, if any. A picked row reports its values, joined by commas.
+
+    `only` is the title of the one to show, which then goes without it.
+    """
     if len(diagram.scope) > _MOST_COLUMNS:
-        return
+        return False
     listed: dict[str, Rows] = {}
     if table_size(diagram) <= MOST_ROWS:
         listed["Table"] = every_row(diagram)
     if log_sparse_size(diagram) < math.log(MOST_ROWS + 0.5):
         listed["Sparse table"] = diagram.nonzero_rows()[0]
+    if only:
+        listed = {"": listed[only]} if only in listed else {}
     if not listed:
-        return
+        return False
     columns = [variables[v] for v in diagram.scope]
 
     def describe(row: list[int], log_value: float) -> dict[str, object]:
@@ -64,9 +65,10 @@ def show_tables(
         "height": height,
     }
     _tables(key=key, data=data, on_picked_change=lambda: None)
+    return True
 
 
-def assignment_of_row(diagram: Add, row_id: str) -> dict[int, int] | None:
+def assignment_of_row(diagram: Function, row_id: str) -> dict[int, int] | None:
     """None if the row is of a function that has since been replaced."""
     values = [int(value) for value in row_id.split(",") if value.isdecimal()]
     if len(values) != len(diagram.scope):
