@@ -20,24 +20,16 @@ def steps_a_point(steps: int) -> int:
 
 
 def plot_convergence(
-    residuals: Sequence[float], errors: Floats | None, current: int
+    residuals: Sequence[float], errors: Floats | None, current: int, costs: Sequence[float] = ()
 ) -> dict[str, Any]:
-    """`residuals` are those of steps 1, 2, …; `errors` start at step 0.
+    """`residuals` and merges' `costs` are those of steps 1, 2, …; `errors` start at step 0.
 
-    Where a point stands for several steps, it is the one with the largest residual.
+    Where a point stands for several steps, it is the one with the largest value.
     """
     stride = steps_a_point(len(residuals))
-    padded = np.pad(np.asarray(residuals, float), (0, -len(residuals) % stride))
-    steps = padded.reshape(-1, stride).argmax(axis=1) + np.arange(1, len(padded) + 1, stride)
-    traces: list[dict[str, Any]] = [
-        {
-            "name": "Residual",
-            "x": steps.tolist(),
-            "y": np.maximum(padded[steps - 1], FLOOR).tolist(),
-            "mode": "markers",
-            "marker": {"color": palette.BLUE, "size": 7 if len(steps) < 50 else 4},
-        }
-    ]
+    traces = [_dots("Residual", residuals, stride, palette.BLUE, "circle")]
+    if any(costs):
+        traces.append(_dots("Merge cost", costs, stride, palette.GREEN, "diamond", zeros=False))
     if errors is not None:
         at = [*range(0, len(errors) - 1, stride), len(errors) - 1]
         traces.append(
@@ -52,13 +44,25 @@ def plot_convergence(
             }
         )
     last = max(10, len(residuals))
+    title = "Residual, cost" if any(costs) else "Residual"
     layout = {
         "xaxis": {"title": {"text": "Step"}, "range": [0, 1.02 * last], "fixedrange": True},
-        "yaxis": {**_axis("Residual", palette.BLUE), "type": "log"},
+        "yaxis": {**_axis(title, palette.BLUE), "type": "log"},
         "yaxis2": {**_axis("Error (KL)", palette.ORANGE), "rangemode": "tozero"},
         "shapes": [{"x0": current, "line": {"color": palette.GREY}}],
     }
     return {"data": traces, "layout": layout}
+
+
+def _dots(
+    name: str, values: Sequence[float], stride: int, colour: str, symbol: str, zeros: bool = True
+) -> dict[str, Any]:
+    padded = np.pad(np.asarray(values, float), (0, -len(values) % stride))
+    steps = padded.reshape(-1, stride).argmax(axis=1) + np.arange(1, len(padded) + 1, stride)
+    marker = {"color": colour, "symbol": symbol, "size": 7 if len(steps) < 50 else 4}
+    steps = steps if zeros else steps[padded[steps - 1] > 0]
+    heights = np.maximum(padded[steps - 1], FLOOR).tolist()
+    return {"name": name, "x": steps.tolist(), "y": heights, "mode": "markers", "marker": marker}
 
 
 def _axis(title: str, colour: str) -> dict[str, object]:

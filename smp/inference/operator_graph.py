@@ -94,6 +94,10 @@ class OperatorGraph(StructuredGraph):
     def potential(self, cluster: int) -> Function:
         return self.potentials[cluster]
 
+    def cluster_nodes(self, cluster: int) -> int:
+        """Of its potential, as that is held."""
+        return self.potentials[cluster].size
+
     def message(self, sender: int, receiver: int) -> Function:
         return self.messages[sender, receiver]
 

@@ -50,7 +50,8 @@ class Step:
     residual: float  # how far the message moved, in total variation
     scheduled: int  # how many steps up to and including this one were not by hand
     marginals: Floats  # afterwards, of the receiver's residents, end to end
-    merge_cost: float = 0.0  # of holding it to the width
+    merge_cost: float = 0.0  # of holding it, or any product in its sender, to the width
+    own_cost: float = 0.0  # of merging the message itself
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,7 @@ class Frame:
     _after: OperatorGraph
     stages: Stages | None
     marginals: tuple[Floats, ...]
+    whole_product: bool = True  # or else `stages` starts from the last partial product
 
     @property
     def messages(self) -> Messages:
@@ -104,6 +106,13 @@ class Frame:
         if self.step is None or not isinstance(self._before, NarrowGraph):
             return None
         return self._before.explained(self.step.sender, self.step.receiver)
+
+    @property
+    def cost_behind(self) -> float:
+        """Of merging partial products inside the sender, before this step's own merge."""
+        if self.step is None or not isinstance(self._after, NarrowGraph):
+            return 0.0
+        return self._after.cost_behind(self.step.sender, self.step.receiver)
 
     @property
     def opposite(self) -> Function | None:
@@ -138,6 +147,13 @@ class Frame:
         )
 
 
+def traced(settings: Settings) -> Settings:
+    """As a trace runs them: on edge-valued diagrams if they are chosen, and otherwise on ADDs."""
+    settings = replace(settings.as_run(), method="smp")
+    edge_valued = REPRESENTATIONS[settings.representation].has_width
+    return settings if edge_valued else replace(settings, representation="add")
+
+
 class Trace:
     """Run to its end with no message sent by hand, it gives the result of `infer`.
 
@@ -146,16 +162,15 @@ class Trace:
 
     def __init__(self, problem: Problem, settings: Settings, progress: Progress | None = None):
         self.model = problem.model
-        settings = replace(settings.as_run(), method="smp")
-        edge_valued = REPRESENTATIONS[settings.representation].has_width
-        self.settings = settings if edge_valued else replace(settings, representation="add")
+        self.settings = settings = traced(settings)
+        self.edge_valued = REPRESENTATIONS[settings.representation].has_width
         run = prepare(problem, self.settings, progress=progress)
         plan = plan_run(run)
         start = sampled_inputs(run, plan)
         self.graph, self.samples = start.graph, start.samples
         self.schedule = tuple((s, r) for s, receivers in self.graph.visits for r in receivers)
         self.rule = plan.rule
-        begin = edge_valued_algorithm_1 if edge_valued else algorithm_1
+        begin = edge_valued_algorithm_1 if self.edge_valued else algorithm_1
         self._first, _ = begin(start, self.rule._replace(iterations=0))
         # Later questions must not meet the clock or the callback of the run that built this.
         self._start = replace(start, budget=budget_for(replace(settings, time_limit=None), None))
@@ -179,6 +194,10 @@ class Trace:
     def potential(self, cluster: int) -> Function:
         return self._first.potential(cluster)
 
+    def cluster_nodes(self, cluster: int) -> int:
+        """Of its potential, which is not built if it is held in parts."""
+        return self._first.cluster_nodes(cluster)
+
     @property
     def steps(self) -> Sequence[Step]:
         with self._lock:
@@ -191,6 +210,11 @@ class Trace:
         """By sender and receiver: the step that made the message in force after `number` steps."""
         with self._lock:
             return {(s.sender, s.receiver): n for n, s in enumerate(self._steps[:number], 1)}
+
+    @property
+    def in_passes(self) -> bool:
+        """Whether the merges' cost ends the run, and not how far its messages move."""
+        return bool(self.rule.width) and self.rule.one_pass
 
     @property
     def converged(self) -> bool:
@@ -257,12 +281,13 @@ class Trace:
             step = self._steps[number - 1] if number else None
             marginals = self._marginals(number)
         after = before.copy()
-        stages = None
+        stages, whole = None, True
         if step is not None:
-            stages = _send(after, step.sender, step.receiver)
+            stages = sent = _send(after, step.sender, step.receiver)
             if isinstance(before, NarrowGraph):
-                stages = before.exact_stages(step.sender, step.receiver, stages)
-        return Frame(number, step, self._start.model, before, after, stages, marginals)
+                stages = before.exact_stages(step.sender, step.receiver, sent)
+                whole = self.samples is not None or stages.product is not sent.product
+        return Frame(number, step, self._start.model, before, after, stages, marginals, whole)
 
     def oscillation(self) -> int | None:
         """The period, in iterations, with which the marginals swing; 0 if they wander without one.
@@ -302,8 +327,7 @@ class Trace:
         residual, iteration = 0.0, self._steps[end - 1].iteration
         while end and self._steps[end - 1].iteration == iteration:
             step, end = self._steps[end - 1], end - 1
-            by_cost = self.rule.width and self.rule.one_pass
-            residual = max(residual, step.merge_cost if by_cost else step.residual)
+            residual = max(residual, step.merge_cost if self.in_passes else step.residual)
         return residual
 
     def _checked(self, number: int) -> int:
@@ -341,8 +365,10 @@ class Trace:
         iteration = scheduled // len(self.schedule) + 1
         scheduled += not by_hand
         latest, values = self._latest, np.concatenate(marginals)
-        cost = latest.cost_of(sender, receiver) if isinstance(latest, NarrowGraph) else 0.0
-        step = Step(sender, receiver, iteration, by_hand, residual, scheduled, values, cost)
+        costs = 0.0, 0.0
+        if isinstance(latest, NarrowGraph):
+            costs = latest.cost_of(sender, receiver), latest.own_cost(sender, receiver)
+        step = Step(sender, receiver, iteration, by_hand, residual, scheduled, values, *costs)
         self._steps.append(step)
         self._step_bytes += _step_bytes(step)
         if len(self._steps) % self._spacing == 0:

@@ -14,7 +14,7 @@ from smp.locations import APP_ROOT
 from smp.model import Model, TableFactor, Variable
 from smp.ui.messages.colouring import Colours
 from smp.ui.messages.provenance import explain, log_value_at
-from smp.ui.messages.walk import THE_END, StageValue, Walk, end_of_iteration
+from smp.ui.messages.walk import THE_END, StageValue, Walk, end_of_iteration, next_merge
 from smp.ui.visitor.choices import ModelChoice, from_sample
 from smp.ui.visitor.state import Visitor
 
@@ -146,3 +146,104 @@ def test_edge_case_models_walk_to_their_end(model, k):
 def test_a_model_with_nothing_left_to_infer_says_so():
     page = open_page(Model([A, B], [PAIR], evidence={0: 1, 1: 0}))
     assert "no clusters" in page.info[0].value
+
+
+def narrow_trace(**settings):
+    settings = {"representation": "evdd", "i_bound": "tree", "k": "all", "width": 2, **settings}
+    return Trace(Problem(from_sample("ising-tiny").model), Settings(**settings))
+
+
+def press(page, key):
+    page.button(key).click().run()
+    while page.session_state["messages"].walk.busy:
+        page.run()
+    assert not page.exception
+    return " ".join(part.value for part in (*page.markdown, *page.caption, *page.info))
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"k": 64},
+        {"i_bound": 3, "width": 1, "damping": 0.5},
+        {"i_bound": 3, "width": "all"},
+        {"i_bound": 3, "width": "all", "epsilon": 0.1, "update": "belief-update", "k": 64},
+    ],
+)
+def test_the_working_of_an_edge_valued_message_ends_in_its_value(settings):
+    trace = narrow_trace(**settings)
+    trace.extend(len(trace.schedule) + 4)
+    assert any(step.own_cost for step in trace.steps) == bool(trace.rule.width)
+    for frame in map(trace.frame, range(1, len(trace) + 1)):
+        message = frame.stages.message
+        for row, log_value in zip(*message.nonzero_rows(), strict=True):
+            entry = StageValue("message", dict(zip(message.scope, row.tolist(), strict=True)))
+            lines = explain(trace, frame, frame.step.sender, entry).lines
+            result = [line for line in lines if not line.startswith("Nothing")][-1]
+            assert last_number(result) == pytest.approx(math.exp(log_value), rel=1e-3)
+
+
+def test_a_sum_differs_from_the_exact_one_only_if_a_partial_product_was_merged():
+    settings = Settings(representation="evdd", i_bound="tree", k="all", width=2)
+    trace = Trace(Problem(from_sample("ising-classroom").model), settings)
+    trace.extend(len(trace.schedule))
+    behind = []
+    for frame in map(trace.frame, range(1, len(trace) + 1)):
+        exact = frame.stages.summed
+        moved = frame.merge.source.marginal(exact.scope).normalised().distance(exact)
+        assert moved < 1e-12 or frame.cost_behind > 0
+        assert frame.step.own_cost == frame.merge.cost
+        behind.append(frame.cost_behind > 0)
+    assert set(behind) == {False, True}
+
+
+def test_seeking_visits_every_merge_and_then_the_first_again():
+    trace, walk, visited = narrow_trace(), Walk(), []
+    while len(set(visited)) == len(visited):
+        walk.seek("any")
+        while walk.busy:
+            walk.pursue(trace, seconds=-1)
+        visited.append(walk.position)
+    merged = [n for n in range(1, len(trace) + 1) if trace.frame(n).merge.levels]
+    assert visited == [*merged, merged[0]]
+    shown = range(len(trace.graph.clusters))
+    shades = Colours(trace).shading("Merges", trace.frame(merged[0]), shown).shades
+    assert sorted(shades.values())[-2:] == [0, 1]
+
+
+def test_the_page_leads_from_no_merge_to_one_that_the_opposite_judged():
+    model = from_sample("ising-tiny").model
+    page = open_page(model, representation="evdd", i_bound="tree", k="all", width=2)
+    for _ in range(3):
+        text = press(page, "forward")
+    assert "Nothing was merged here" in text
+    assert "has not been sent yet" in press(page, "next-merge")
+    assert "Each bar is KL" in press(page, "judged-merge")
+    trace, walk = page.session_state["messages"].trace, page.session_state["messages"].walk
+    assert walk.position == next_merge(trace, 0, "judged")
+    there = trace.steps[walk.position - 1]
+    press(page, "to-opposite")
+    back = trace.steps[walk.position - 1]
+    assert (back.sender, back.receiver) == (there.receiver, there.sender)
+
+
+@pytest.mark.parametrize("width", [64, "all"])
+def test_a_run_that_merges_nothing_says_so(width):
+    page = open_page(from_sample("ising-tiny").model, representation="evdd", k="all", width=width)
+    text = press(page, "converge")
+    assert ("nothing is merged" if width == "all" else "No message of this run was merged") in text
+
+
+def test_a_product_too_large_to_build_is_left_out(monkeypatch):
+    monkeypatch.setattr("smp.inference.narrow.graph._SHOWN_MEMORY", 64)
+    model = from_sample("ising-tiny").model
+    page = open_page(model, representation="evdd", i_bound="tree", k="all", width=1)
+    press(page, "iterate")
+    trace = page.session_state["messages"].trace
+    step = next(n for n in range(1, len(trace)) if not trace.frame(n).whole_product)
+    page.slider("scrubber").set_value(step + 1).run()
+    text = press(page, "back")
+    assert "exact sum is too large to show" in text
+    assert "terms cannot be listed" in text
+    assert not page.warning

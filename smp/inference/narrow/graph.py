@@ -50,7 +50,15 @@ class NarrowGraph(OperatorGraph):
         return self.cost_of(sender, receiver)
 
     def cost_of(self, sender: int, receiver: int) -> float:
+        return self.own_cost(sender, receiver)
+
+    def own_cost(self, sender: int, receiver: int) -> float:
+        """Of merging the latest such message itself."""
         return self._costs[sender, receiver]
+
+    def cost_behind(self, sender: int, receiver: int) -> float:
+        """Of merging the partial products that it was summed from."""
+        return 0.0
 
     @property
     def merge_cost(self) -> float:

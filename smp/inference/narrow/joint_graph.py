@@ -155,6 +155,17 @@ class JointGraph(NarrowGraph):
     def cost_of(self, sender: int, receiver: int) -> float:
         return max([super().cost_of(sender, receiver), *self._clusters[sender].costs.values()])
 
+    def cost_behind(self, sender: int, receiver: int) -> float:
+        own = self._clusters[sender]
+        term = own.neighbours.index(receiver)
+        links = [(own.joints.joint_of[term], term)]
+        for joint, onward in links:
+            links += ((n, joint) for n in own.joints.near[joint] if n < 0 and n != onward)
+        return sum(own.costs.get(link, 0.0) for link in links)
+
+    def cluster_nodes(self, cluster: int) -> int:
+        return sum(part.size for part in self._clusters[cluster].parts)
+
     @property
     def merge_cost(self) -> float:
         inner = (cost for own in self._clusters for cost in own.costs.values())

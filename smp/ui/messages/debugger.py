@@ -1,6 +1,7 @@
 """The debugger's buttons and scrubber, and Algorithm 1 with its current line lit."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Literal
 
 import streamlit as st
@@ -14,6 +15,7 @@ from smp.ui.messages.walk import (
     THE_END,
     Walk,
     end_of_iteration,
+    may_merge,
     scrubber_end,
 )
 
@@ -40,6 +42,9 @@ def show_debugger(trace: Trace, walk: Walk) -> None:
             button("pause", "Pause", "pause", walk.pause, False)
         else:
             button("play", "Play", "play_arrow", play, last)
+        if trace.rule.width:
+            seek, none = partial(walk.seek, "any"), not may_merge(trace, "any")
+            button("next-merge", "Next merge", "merge", seek, none)
         iterate = go(lambda: end_of_iteration(trace, walk.step))
         button("iterate", "Next iteration", "laps", iterate, last)
         button("converge", "Converge", "last_page", go(lambda: THE_END), last)
@@ -66,12 +71,15 @@ def show_algorithm(trace: Trace, walk: Walk, frame: Frame) -> None:
     samples, rule = trace.samples, trace.rule
     update = "belief-update" if rule.belief_update else "sum-product"
     drawn = "no samples (k = all)" if samples is None else counted(len(samples), "sample")
+    each = f"quantised with ε = {format_setting(rule.epsilon)}"
+    if rule.width:
+        each = f"merged to width {rule.width:,} as its opposite message judges"
+    until = "Up and down the tree" if trace.in_passes else "Until convergence"
     lines = {
         SAMPLES: f"Draw {drawn} from the model.",
         PROJECTION: "Project them on each cluster and edge: 1 where a sample falls, else 0.",
         FACTORS: "Multiply each factor into one cluster.",
-        FACTORS + 1: f"Until convergence, send {update} messages, "
-        f"each quantised with ε = {format_setting(rule.epsilon)}.",
+        FACTORS + 1: f"{until}, send {update} messages, each {each}.",
     }
     lit = min(walk.position, FACTORS + 1)
     items = "".join(
@@ -91,5 +99,7 @@ def _place(trace: Trace, walk: Walk, frame: Frame) -> str:
     place = f"<b>Step {frame.number:,}</b>, {how}."
     if walk.at_the_end(trace):
         ending = "Converged" if trace.converged else "Stopped without converging"
+        if trace.converged and trace.in_passes:
+            ending = f"Done, after {counted(step.iteration, 'iteration')}"
         return f"{place} <b>{ending}.</b>"
     return f"{place} An iteration has {counted(len(trace.schedule), 'message')}."

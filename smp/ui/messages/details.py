@@ -1,5 +1,6 @@
 """The panels under the stages: one number's working, ε's bins, and convergence."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -25,6 +26,8 @@ from smp.ui.widgets.text import plain
 
 _WORKING_KEY = "working"
 _MOST_ENTRIES_LISTED = 64
+# Two edge-valued messages with no more than this are surely compared exactly.
+_FEW_PATHS = 2**16
 _PLOT_HEIGHT = 190
 _DAMPINGS = (0.5, 0.8, 0.9)
 
@@ -87,6 +90,9 @@ def show_bins(trace: Trace, frame: Frame) -> None:
     if frame.stages is None:
         st.caption("Each message's values will show here, with the bins that merge them.")
         return
+    if trace.edge_valued and not epsilon:
+        st.caption("With ε = 0 and no width, nothing is merged. Choose a width to see a merge.")
+        return
     quantisation = explain_quantisation(frame.stages.summed, epsilon)
     alt = "The message's values on a number line, before and after quantising"
     around = {"alt": alt, "height": _PLOT_HEIGHT, "caption": describe_bins(quantisation)}
@@ -103,6 +109,12 @@ def show_convergence(state: MessagesState, exact: Marginals | None) -> None:
     errors = None if exact is None else state.errors(exact)
     alt = "Each message's residual, and the error of the marginals, against the step"
     sentences = ["The residual is how far a message moved, in total variation; 0 shows as 1e-16."]
+    if trace.edge_valued and _most_paths(trace) > _FEW_PATHS:
+        sentences.append("For a message with very many paths it is an upper bound.")
+    if any(costs := [step.own_cost for step in trace.steps]):
+        sentences.append("Each message that was merged also has its cost.")
+        if trace.in_passes:
+            sentences.append("On a tree costs, not residuals, decide when to stop.")
     if (stride := steps_a_point(len(residuals))) > 1:
         sentences.append(f"Each dot is the largest of {stride} steps.")
     if errors is None:
@@ -110,7 +122,12 @@ def show_convergence(state: MessagesState, exact: Marginals | None) -> None:
     else:
         sentences.append(f"At this step the mean KL is {format_value(errors[walk.step], 4)}.")
     around = {"alt": alt, "height": _PLOT_HEIGHT, "caption": " ".join(sentences)}
-    _plot(key="convergence", data=plot_convergence(residuals, errors, walk.step) | around)
+    _plot(key="convergence", data=plot_convergence(residuals, errors, walk.step, costs) | around)
+
+
+def _most_paths(trace: Trace) -> int:
+    states = trace.model.cardinalities
+    return max(math.prod(states[v] for v in shared) for *_, shared in trace.graph.edges)
 
 
 def show_oscillation(visitor: Visitor, trace: Trace, walk: Walk) -> None:

@@ -6,7 +6,6 @@ import streamlit as st
 
 from smp.draw.cluster_graph import cluster_id, cluster_with_id, direction_with_id
 from smp.inference.trace import Frame
-from smp.ui.messages.colouring import COLOURINGS
 from smp.ui.messages.state import MessagesState
 from smp.ui.visitor.selection import follow_message, select
 from smp.ui.visitor.state import Selection, Visitor
@@ -49,9 +48,11 @@ def current_selection(visitor: Visitor, state: MessagesState, frame: Frame) -> S
 
 def show_graph(state: MessagesState, frame: Frame, selection: Selection) -> None:
     trace, walk, step = state.trace, state.walk, frame.step
+    if walk.colouring not in (offered := state.colours.offered):
+        walk.colouring = offered[0]
     with panel_heading("Cluster graph", "graph"):
         colour_by = partial(setattr, walk, "colouring")
-        choice_row("Colour by", COLOURINGS, **showing("colouring", walk.colouring, colour_by))
+        choice_row("Colour by", offered, **showing("colouring", walk.colouring, colour_by))
     shading = state.colours.shading(walk.colouring, frame, selection.shown)
     show_drawing(
         state.graph_drawing(selection.shown),

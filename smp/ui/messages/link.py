@@ -32,7 +32,7 @@ _SENT = re.compile(r"([0-9]{1,9}):([0-9]{1,9})-([0-9]{1,9})")
 
 def _capture(visitor: Visitor) -> dict[str, str]:
     walk, sent = current_walk()
-    position = walk.position if walk.goal is None else walk.goal
+    position = walk.position if walk.goal is None or walk.seeking else walk.goal
     shown = walk.route or walk
     view = {"step": next((w for w, at in _POSITIONS.items() if at == position), str(position))}
     if sent := {n: ends for n, ends in sent.items() if n <= position}:
@@ -41,6 +41,8 @@ def _capture(visitor: Visitor) -> dict[str, str]:
     view["show"] = "cluster" if shown.inspecting else "message"
     if shown.entry is not None:
         view |= {"stage": shown.entry.stage, "at": spell_pairs(shown.entry.assignment)}
+    if shown.level is not None:
+        view["level"] = str(shown.level)
     return view | {"colour": walk.colouring.lower()} | LAYER.capture()
 
 
@@ -53,6 +55,7 @@ def _restore(visitor: Visitor, fields: Fields) -> None:
         fields.take("sent", _sent, {}),
         fields.take("show", one_of(_SHOWN), False),
         None if stage is None or assignment is None else StageValue(stage, assignment),
+        fields.take("level", whole(1, len(visitor.choice.model.variables)), None),
     )
     colouring = fields.take("colour", one_of(by_word(COLOURINGS)), COLOURINGS[0])
     goal = fields.take("step", _position, SAMPLES)

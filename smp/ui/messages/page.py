@@ -7,7 +7,7 @@ from smp.errors import SMPError
 from smp.inference.trace import Frame
 from smp.ui.computing import runs
 from smp.ui.frame.links import keep_address
-from smp.ui.messages import details, stages
+from smp.ui.messages import details, merge_panel, stages
 from smp.ui.messages.debugger import show_algorithm, show_debugger
 from smp.ui.messages.graph_panel import current_selection, show_graph, show_sender, take_graph_pick
 from smp.ui.messages.state import MessagesState, messages_state
@@ -81,11 +81,14 @@ def _show_panels(visitor: Visitor, state: MessagesState, exact: Marginals | None
     with st.container(key="stage-tables"):
         if shown:
             stages.show_stage_tables(trace, shown)
-    left, right = st.columns(2, gap="medium")
-    with left:
-        details.show_bins(trace, frame)
-    with right:
+    if trace.rule.width:
         details.show_convergence(state, exact)
+    else:
+        left, right = st.columns(2, gap="medium")
+        with left:
+            details.show_bins(trace, frame)
+        with right:
+            details.show_convergence(state, exact)
     lit = trace.graph.clusters[selection.cluster]
     show_picture(visitor, frame.marginals, exact, lit, trace.samples, "picture")
 
@@ -112,7 +115,11 @@ def _move(visitor: Visitor, state: MessagesState) -> None:
 
 def _show_functions(state: MessagesState, frame: Frame, cluster: int) -> list[stages.Shown]:
     trace, walk = state.trace, state.walk
-    if frame.step is not None and not walk.inspecting:
+    merge = None if walk.inspecting else merge_panel.shown_merge(trace, frame)
+    if merge is not None:
+        shown = stages.merge_stages(trace, frame, merge_panel.chosen_level(walk, merge))
+        heading = stages.show_message_heading(trace, frame, shown)
+    elif frame.step is not None and not walk.inspecting:
         shown = stages.message_stages(trace, frame)
         heading = stages.show_message_heading(trace, frame, shown)
     elif walk.position == SAMPLES:
@@ -125,7 +132,7 @@ def _show_functions(state: MessagesState, frame: Frame, cluster: int) -> list[st
             if walk.position >= FACTORS:
                 show_sender(state, cluster)
     with heading:
-        hide_zero = stages.ask_hide_zero(shown)
+        hide_zero = not trace.edge_valued and stages.ask_hide_zero(shown)
     entry = stages.current_entry(walk, shown)
     if walk.position == PROJECTION:
         left, right = st.columns([2, 3], gap="medium")
@@ -135,5 +142,7 @@ def _show_functions(state: MessagesState, frame: Frame, cluster: int) -> list[st
             stages.show_stages(trace, shown, hide_zero)
     else:
         stages.show_stages(trace, shown, hide_zero)
+    if merge is not None:
+        merge_panel.show_merge(trace, walk, frame, merge)
     details.show_working(trace, walk, frame, cluster, shown, entry)
     return shown

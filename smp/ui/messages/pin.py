@@ -1,11 +1,14 @@
 """Messages pins the step's message, or the cluster being inspected, and the marginals then."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import streamlit as st
 
+from smp.budget import OutOfMemoryError
 from smp.course.notebook.entries import Findings, PinnedDiagram
 from smp.course.notebook.findings import numbers, pin_diagram, pin_run
+from smp.draw.labels import format_value
 from smp.draw.static.network import network_of_clusters
 from smp.errors import InputError
 from smp.inference import Result
@@ -43,6 +46,8 @@ def read_pin(visitor: Visitor) -> Pin:
             sent=tuple((n, s.sender, s.receiver) for n, s in enumerate(steps, 1) if s.by_hand),
         )
         remarks = [f"Messages sent by hand: {len(run.sent):,}."] * bool(run.sent)
+        if len(ends) == 2 and (cost := steps[-1].own_cost):
+            remarks.append(f"Merging this message to its width cost {format_value(cost)}.")
         remarks += [NO_EXACT] * (exact is None)
         graph = network_of_clusters(trace.graph, ends) if ends else None
         return Findings(tuple(remarks), (run,), graph, _diagrams(result, ends))
@@ -57,11 +62,15 @@ def _diagrams(result: Result, ends: tuple[int, ...]) -> tuple[PinnedDiagram, ...
     if not ends:
         return ()
     cluster = ends[0]
-    potential = f"The potential of cluster {cluster}", "potential", result.potential(cluster)
-    diagrams = [pin_diagram(*potential, cluster)]
+    diagrams = []
+    # With a width, a run need not build a potential or a belief, and they may be too large.
+    with suppress(OutOfMemoryError):
+        potential = f"The potential of cluster {cluster}", "potential", result.potential(cluster)
+        diagrams.append(pin_diagram(*potential, cluster))
     if len(ends) == 2:
         title = f"Message {cluster} → {ends[1]}"
         diagrams.append(pin_diagram(title, "message", result.message(*ends), *ends))
     elif result.iterations:
-        diagrams.append(pin_diagram("Its belief", "belief", result.belief(cluster), cluster))
+        with suppress(OutOfMemoryError):
+            diagrams.append(pin_diagram("Its belief", "belief", result.belief(cluster), cluster))
     return tuple(diagrams)

@@ -7,15 +7,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from smp.draw.bins import describe_merger
-from smp.draw.labels import counted, format_log_value, list_names, list_states
+from smp.draw.labels import counted, format_log_value, format_value, list_names, list_states
 from smp.inference.trace import Frame, Trace
 from smp.model import Clause, Factor, Model, TableFactor
-from smp.representations import Function
+from smp.representations import Evdd, Function
 from smp.representations.bins import explain_quantisation
+from smp.representations.evdd.comparison import nodes_on
+from smp.representations.evdd.explanation import Merge, explain_merge
+from smp.representations.evdd.paths import path_arcs
 from smp.ui.messages.walk import StageValue
 
 MOST_TERMS = 12
 _MOST_FACTORS = 40
+_PARTIAL = (
+    "The sender's whole product is too large to build, so its terms cannot be listed. "
+    "The run multiplies two functions at a time, and sums each variable out as soon as it can."
+)
 
 
 @dataclass(frozen=True)
@@ -62,6 +69,8 @@ def explain(trace: Trace, frame: Frame, cluster: int, entry: StageValue) -> Work
     if entry.stage == "belief":
         incoming = {n: frame.messages[n, cluster] for n in trace.graph.neighbours[cluster]}
         return _explain_product(trace, cluster, incoming, frame.number, at)
+    if entry.stage == "product" and not frame.whole_product:
+        return Working((), (), [_PARTIAL, _weights(frame.merge.source, at)] if frame.merge else [])
     if entry.stage == "product":
         return _explain_product(trace, cluster, frame.incoming, frame.number - 1, at)
     return _explain_message(trace, frame, entry)
@@ -151,6 +160,8 @@ def _explain_product(
 def _explain_message(trace: Trace, frame: Frame, entry: StageValue) -> Working:
     assert frame.step is not None
     model, sender, at = trace.model, frame.step.sender, entry.assignment
+    if not frame.whole_product:
+        return Working((), (), [_PARTIAL, *_merging(trace, frame, entry)])
     terms, sent = frame.terms(at, MOST_TERMS), trace.last_sent(frame.number - 1)
     rows = []
     for values, log_term in zip(terms.rows, terms.log_terms, strict=True):
@@ -159,6 +170,9 @@ def _explain_message(trace: Trace, frame: Frame, entry: StageValue) -> Working:
         operands = _operands(trace, sender, frame.incoming, sent, {**at, **rest})
         rows.append([*states, *operands, WorkingCell(number(log_term))])
     header = [*(model.names[v] for v in terms.summed_out), *_operand_names(frame.incoming)]
+    if terms.count == 0 and frame.merge and entry.stage != "summed":
+        lines = ["Every term is 0, so the exact sum is 0 here; a merge may still give it a value."]
+        return Working((), (), [*lines, *_merging(trace, frame, entry)])
     if terms.count == 0:
         return Working((), (), ["Every term is 0, so this entry is 0.", _sampled(trace, at)])
     listed = f" (the {len(rows)} largest are listed)" if len(rows) < terms.count else ""
@@ -166,7 +180,7 @@ def _explain_message(trace: Trace, frame: Frame, entry: StageValue) -> Working:
     lines = [
         f"Sum of {counted(terms.count, 'non-zero term')}{listed}: {number(terms.log_sum)}.",
         f"Divided by {number(terms.log_normaliser)}, the total of all entries: {number(share)}.",
-        *_later_stages(trace, frame, entry),
+        *(_merging if frame.merge else _later_stages)(trace, frame, entry),
         *_unsent(sender, frame.incoming, sent),
     ]
     return Working(header, rows, lines)
@@ -182,18 +196,10 @@ def _later_stages(trace: Trace, frame: Frame, entry: StageValue) -> list[str]:
     opposite = log_value_at(frame.messages[step.receiver, step.sender], at)
     if rule.damping:
         old = log_value_at(previous, at) + (opposite if rule.belief_update else 0.0)
-        lines.append(
-            f"Damped: that to the power {1 - rule.damping:g}, times the old {number(old)} "
-            f"to the power {rule.damping:g}, normalised: {number(summed)}."
-        )
+        lines.append(_damping(rule.damping, old, summed))
     if entry.stage == "summed":
         return lines
-    bins = explain_quantisation(stages.summed, rule.epsilon).bins
-    own = min(bins, key=lambda one: abs(one.log_mean - quantised))
-    if len(own.log_values) > 1:
-        lines.append(f"Quantised: {describe_merger(own)}, their mean over assignments.")
-    else:
-        lines.append(f"Quantised: it is alone in its bin, and stays {number(quantised)}.")
+    lines.append(_quantising(trace, stages.summed, quantised))
     message = log_value_at(stages.message, at)
     if entry.stage == "message" and rule.belief_update:
         lines.append(
@@ -203,3 +209,65 @@ def _later_stages(trace: Trace, frame: Frame, entry: StageValue) -> list[str]:
     if entry.stage == "message" and -math.inf < message == rule.log_floor:
         lines.append(f"Held at {number(message)}, so that a loop cannot drive it to 0.")
     return lines
+
+
+def _damping(share: float, old: float, damped: float) -> str:
+    return (
+        f"Damped: that to the power {1 - share:g}, times the old {number(old)} "
+        f"to the power {share:g}, normalised: {number(damped)}."
+    )
+
+
+def _quantising(trace: Trace, summed: Function, quantised: float) -> str:
+    if trace.edge_valued and not trace.rule.epsilon:
+        # Its bins would need its ADD, which may be far larger.
+        return f"With ε = 0 it stays {number(quantised)}."
+    bins = explain_quantisation(summed, trace.rule.epsilon).bins
+    own = min(bins, key=lambda one: abs(one.log_mean - quantised))
+    if len(own.log_values) > 1:
+        return f"Quantised: {describe_merger(own)}, their mean over assignments."
+    return f"Quantised: it is alone in its bin, and stays {number(quantised)}."
+
+
+def second_merge(trace: Trace, frame: Frame) -> Merge | None:
+    """Damping widens a merged message, so it is merged again."""
+    first, damping = frame.merge, trace.rule.damping
+    if first is None or frame.previous is None or not damping:
+        return None
+    damped = first.result.combine(Evdd.of(frame.previous), 1 - damping, damping)
+    return explain_merge(damped, first.opposite, first.width)
+
+
+def _merging(trace: Trace, frame: Frame, entry: StageValue) -> list[str]:
+    at, lines = entry.assignment, []
+    if entry.stage == "summed" or frame.merge is None or frame.previous is None:
+        return []
+    if cost := frame.cost_behind:
+        lines.append(f"Partial products were merged first, at a cost of {format_value(cost)}.")
+    lines.append(_merged("Merged", trace.model, frame.merge, at))
+    if entry.stage == "message" and (again := second_merge(trace, frame)):
+        old, damped = (log_value_at(f, at) for f in (frame.previous, again.source.normalised()))
+        lines.append(_damping(trace.rule.damping, old, damped))
+        lines.append(_merged("Merged again", trace.model, again, at))
+    return lines
+
+
+def _merged(title: str, model: Model, merge: Merge, at: Mapping[int, int]) -> str:
+    result = Evdd.of(merge.result.normalised())
+    if not merge.levels:
+        return f"No level is wider than {merge.width:,}. {_weights(result, at)}"
+    own = nodes_on(result, [at[v] for v in result.variables])
+    joined = [
+        model.names[result.variables[level.level]]
+        for level in merge.levels
+        for group in level.groups
+        if len(group) > 1 and nodes_on(result, group[0].path)[-1] == own[level.level]
+    ]
+    what = f"passes a joined node at {list_names(joined, 6)}" if joined else "meets no joined node"
+    return f"{title}: its path {what}. {_weights(result, at)}"
+
+
+def _weights(diagram: Evdd, at: Mapping[int, int]) -> str:
+    (_, total), *arcs = path_arcs(diagram, [at[v] for v in diagram.variables])
+    logs = [total] * (abs(total) > 1e-12) + [log for _, log in arcs]
+    return f"Along its arcs, {' × '.join(map(number, logs))} = {number(sum(logs))}."

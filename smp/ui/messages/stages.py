@@ -8,11 +8,15 @@ import numpy as np
 import streamlit as st
 
 from smp.draw.diagram import describe_arcs
+from smp.draw.evdd import Marks
 from smp.draw.forms import log_sparse_size
 from smp.draw.labels import counted, format_value, list_names
+from smp.draw.merge import merge_marks
 from smp.inference.trace import Frame, Trace
 from smp.notation import format_count
-from smp.representations import Add, Function, table_size
+from smp.representations import Add, Evdd, Function, table_size
+from smp.representations.evdd.explanation import MergedLevel
+from smp.representations.evdd.paths import likeliest_path
 from smp.ui.messages.number_table import show_numbers
 from smp.ui.messages.provenance import WorkingCell
 from smp.ui.messages.walk import PROJECTION, Stage, StageValue, Walk
@@ -35,6 +39,7 @@ class Shown:
     stage: Stage
     title: str
     function: Function
+    marks: Marks | None = None
 
 
 def message_stages(trace: Trace, frame: Frame) -> list[Shown]:
@@ -56,6 +61,35 @@ def message_stages(trace: Trace, frame: Frame) -> list[Shown]:
     ]
 
 
+def merge_stages(trace: Trace, frame: Frame, level: MergedLevel | None) -> list[Shown]:
+    """Under a width. The nodes that were joined in `level` have their colours."""
+    stages, merge = frame.stages, frame.merge
+    assert stages is not None
+    assert merge is not None
+
+    def marked(stage: Stage, title: str, function: Function) -> Shown:
+        if level is None or level not in merge.levels:
+            return Shown(stage, title, function)
+        marks = merge_marks(Evdd.of(function), merge, level)
+        return Shown(stage, title, function, marks)
+
+    shown = [Shown("product", "Last partial product", stages.product)]
+    if frame.whole_product:
+        shown = message_stages(trace, frame)[:2]
+    if has_exact_sum(frame):
+        shown.append(marked("summed", "Exact sum", stages.summed))
+    merged = "Merged" if merge.levels else "Not merged"
+    if not trace.rule.damping:
+        return [*shown, marked("message", f"{merged}: the message", stages.message)]
+    shown.append(marked("merged", merged, merge.result.normalised()))
+    return [*shown, Shown("message", "Damped: the message", stages.message)]
+
+
+def has_exact_sum(frame: Frame) -> bool:
+    """Under a width, where the merged sum stands in for one that is too large."""
+    return frame.stages is not None and frame.stages.summed is not frame.stages.quantised
+
+
 def cluster_stages(trace: Trace, frame: Frame, cluster: int, position: int) -> list[Shown]:
     """As much of the cluster as Algorithm 1 has built at `position`."""
     shown = [Shown("support", "Support", trace.support(trace.graph.clusters[cluster]))]
@@ -73,7 +107,8 @@ def show_message_heading(trace: Trace, frame: Frame, shown: list[Shown]) -> Delt
     shared = _names(trace, trace.graph.separator(step.sender, step.receiver))
     about = f"About {shared}. It moved by {format_value(step.residual)}."
     heading = panel_heading(f"Message {step.sender} → {step.receiver}", "stages")
-    heading.caption(plain(f"{about} {_arcs(trace, shown)} Click a leaf to trace it."))
+    click = "Click a node to trace a path." if trace.edge_valued else "Click a leaf to trace it."
+    heading.caption(plain(f"{about} {_arcs(trace, shown)} {click}"))
     return heading
 
 
@@ -130,15 +165,14 @@ def show_stages(trace: Trace, shown: list[Shown], hide_zero: bool) -> None:
             folding = view.fold(diagram)
             sizes = function_panel.describe_sizes(diagram, emphasis="")
             caption = f"{sizes} {function_panel.describe_folding(variables, view, folding)}"
-            function_panel.show_folded(
-                diagram, variables, view, folding, key, one.title, _HEIGHT, hide_zero, caption
-            )
+            look = one.title, _HEIGHT, hide_zero, caption, one.marks
+            function_panel.show_folded(diagram, variables, view, folding, key, *look)
     for one, view in zip(shown, views, strict=True):
         function_panel.show_way_up(view, f"stage-{one.stage}", f"Back up in “{one.title}”")
 
 
 def show_stage_tables(trace: Trace, shown: list[Shown]) -> None:
-    """Apart from the ADDs, so that a number's working can stand next to both."""
+    """Apart from the diagrams, so that a number's working can stand next to both."""
     widths = [_WIDTHS.get(one.stage, 1.0) for one in shown]
     for one, column in zip(shown, st.columns(widths, gap="xsmall"), strict=True):
         diagram, key = _diagram(one), f"stage-{one.stage}"
@@ -151,13 +185,15 @@ def show_stage_tables(trace: Trace, shown: list[Shown]) -> None:
                 st.caption("Too large to list as a table.")
 
 
-def _diagram(shown: Shown) -> Add:
-    assert isinstance(shown.function, Add)
+def _diagram(shown: Shown) -> Add | Evdd:
+    assert isinstance(shown.function, Add | Evdd)
     return shown.function
 
 
-def _largest(function: Add) -> dict[int, int]:
-    """An assignment that leads to the largest leaf."""
+def _largest(function: Add | Evdd) -> dict[int, int]:
+    """An assignment with the largest value."""
+    if isinstance(function, Evdd):
+        return dict(sorted(likeliest_path(function).items()))
     assignment, node = dict.fromkeys(function.scope, 0), int(function.log_values.argmax())
     while node != function.root:
         parent, state = np.argwhere(function.nodes[:, 1:] == node)[0].tolist()

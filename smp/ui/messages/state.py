@@ -1,7 +1,7 @@
 """A visitor's trace and their walk through it, kept from one redraw to the next."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import graphviz
 import streamlit as st
@@ -9,7 +9,7 @@ import streamlit as st
 from smp.compiled import Floats
 from smp.draw.cluster_graph import draw_cluster_graph
 from smp.experiments.measures import kl_by_step
-from smp.inference.trace import Step, Trace
+from smp.inference.trace import Step, Trace, traced
 from smp.ui.computing.runs import SWEEP_SLOT
 from smp.ui.computing.waiting import awaited
 from smp.ui.messages.colouring import Colours
@@ -49,7 +49,7 @@ class MessagesState:
 
 def messages_state(visitor: Visitor, status: DeltaGenerator) -> MessagesState | None:
     """The state for the visitor's model and settings; or None, with the reason in `status`."""
-    model, settings = visitor.choice.model, replace(visitor.settings, representation="add")
+    model, settings = visitor.choice.model, traced(visitor.settings)
     visitor.jobs.stop_unless(SWEEP_SLOT, None)
     job = visitor.jobs.ensure(
         "trace",

@@ -15,7 +15,11 @@ SAMPLES, PROJECTION, FACTORS = -2, -1, 0
 # As a goal: wherever `infer` would stop.
 THE_END = 10**9
 
-Stage = Literal["support", "potential", "belief", "product", "summed", "quantised", "message"]
+Stage = Literal[
+    "support", "potential", "belief", "product", "summed", "quantised", "merged", "message"
+]
+# Any merged message, or only one whose opposite had been sent.
+MergeKind = Literal["any", "judged"]
 
 # A long run is computed in slices, between which the page is drawn and Pause is heard.
 _SLICE_SECONDS = 0.8
@@ -36,6 +40,7 @@ class Route:
     sent: Mapping[int, tuple[int, int]]  # by hand: the sender and receiver, by step
     inspecting: bool
     entry: StageValue | None
+    level: int | None = None
 
 
 @dataclass
@@ -45,11 +50,13 @@ class Walk:
     position: int = SAMPLES
     goal: int | None = None  # a position that is still being computed
     route: Route | None = None  # to that goal, if a link set it
+    seeking: MergeKind | None = None  # the goal is the next such merge
     spent: float = 0.0  # seconds of computing towards that goal
     playing: bool = False
     # Whether the selected cluster is shown in place of this step's message.
     inspecting: bool = False
     entry: StageValue | None = None
+    level: int | None = None  # of this step's merge, if not the first that was too wide
     colouring: str = "Size"
     moved_at: float = field(default=0.0, compare=False)
 
@@ -63,14 +70,20 @@ class Walk:
 
     def pause(self) -> None:
         self.playing, self.goal, self.route, self.spent = False, None, None, 0.0
+        self.seeking = None
 
     def head_for(self, goal: int) -> None:
         self.pause()
         self.goal = max(goal, SAMPLES)
 
+    def seek(self, kind: MergeKind) -> None:
+        """Head for the next merge. After the last comes the first, and with none, the end."""
+        self.head_for(THE_END)
+        self.seeking = kind
+
     def arrive(self, position: int, entry: StageValue | None = None) -> None:
         self.position, self.inspecting, self.entry = position, False, entry
-        self.moved_at = clock.wall()
+        self.level, self.moved_at = None, clock.wall()
 
     def at_the_end(self, trace: Trace) -> bool:
         return self.position == len(trace) and trace.finished
@@ -83,21 +96,27 @@ class Walk:
             return
         deadline, started, route = clock.wall() + seconds, clock.now(), self.route
         sent = route.sent if route else {}
+        if seeking := self.seeking:
+            goal = next_merge(trace, self.step, seeking) or goal
         while len(trace) < goal and trace.can_advance(sent):
             trace.advance(sent, progress)
+            if seeking:
+                goal = next_merge(trace, len(trace) - 1, seeking) or goal
             if clock.wall() > deadline:
                 break
+        if seeking and goal == THE_END and trace.finished:
+            goal = next_merge(trace, 0, seeking) or goal
         self.arrive(min(goal, len(trace)))
         self.spent += clock.now() - started
         if self.position < goal and trace.can_advance(sent):
             if self.spent > (trace.settings.time_limit or math.inf):
                 raise OutOfTimeError("One move took the whole time limit. You can go on from here.")
             return
-        self.goal, self.route, self.spent = None, None, 0.0
+        self.goal, self.route, self.seeking, self.spent = None, None, None, 0.0
         if self.at_the_end(trace):
             self.pause()
         if route is not None:
-            self.inspecting, self.entry = route.inspecting, route.entry
+            self.inspecting, self.entry, self.level = route.inspecting, route.entry, route.level
             if self.position < goal < THE_END:
                 raise InputError(f"The link asks for step {goal:,}, and there are {len(trace):,}.")
 
@@ -107,6 +126,21 @@ class Walk:
         self.pause()
         trace.send_now(self.step, sender, receiver, progress)
         self.arrive(self.step + 1)
+
+
+def next_merge(trace: Trace, step: int, kind: MergeKind) -> int | None:
+    """The first step after `step`, of those so far, whose message was merged."""
+    answered = set(trace.last_sent(step)) if kind == "judged" else set()
+    for number, later in enumerate(trace.steps[step:], step + 1):
+        if later.own_cost and (kind == "any" or (later.receiver, later.sender) in answered):
+            return number
+        answered.add((later.sender, later.receiver))
+    return None
+
+
+def may_merge(trace: Trace, kind: MergeKind) -> bool:
+    """False once the run is known to have no such merge."""
+    return not trace.finished or next_merge(trace, 0, kind) is not None
 
 
 def end_of_iteration(trace: Trace, step: int) -> int:

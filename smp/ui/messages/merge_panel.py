@@ -1,0 +1,107 @@
+"""This step's merge: what was joined, and how the opposite message decided it."""
+
+from functools import partial
+
+import streamlit as st
+
+from smp.draw.labels import counted, format_value
+from smp.inference.trace import Frame, Trace
+from smp.representations.evdd.explanation import Merge, MergedLevel
+from smp.ui.messages.provenance import second_merge
+from smp.ui.messages.stages import has_exact_sum
+from smp.ui.messages.walk import Walk, may_merge
+from smp.ui.panels.functions import show_diagram
+from smp.ui.panels.merge import describe_level, show_merge_errors, show_merged_level
+from smp.ui.widgets.headings import panel_heading
+from smp.ui.widgets.inputs import showing
+
+_OPPOSITE_HEIGHT = 160
+
+
+def shown_merge(trace: Trace, frame: Frame) -> Merge | None:
+    """That of the sum; or the one after damping, if only that joined anything."""
+    if (merge := frame.merge) is None or merge.levels:
+        return merge
+    return again if (again := second_merge(trace, frame)) and again.levels else merge
+
+
+def chosen_level(walk: Walk, merge: Merge) -> MergedLevel | None:
+    first = next(iter(merge.levels), None)
+    return next((level for level in merge.levels if level.level == walk.level), first)
+
+
+def show_merge(trace: Trace, walk: Walk, frame: Frame, merge: Merge) -> None:
+    variables, level = trace.model.variables, chosen_level(walk, merge)
+    with panel_heading(f"The merge to width {merge.width:,}", "merge"):
+        if level is not None:
+            _choose_level(trace, walk, merge, level)
+    st.markdown(" ".join(_summary(trace, frame, merge)))
+    if level is None:
+        return
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        show_merged_level(merge, level, variables)
+    with right:
+        _show_opposite(trace, walk, frame, merge)
+
+
+def _choose_level(trace: Trace, walk: Walk, merge: Merge, level: MergedLevel) -> None:
+    names = {one.level: describe_level(merge, one, trace.model.variables) for one in merge.levels}
+
+    def choose(number: int) -> None:
+        walk.level = number if number in names else None
+
+    st.selectbox(
+        "Level",
+        list(names),
+        format_func=names.__getitem__,
+        label_visibility="collapsed",
+        width=380,
+        **showing("merge-level", level.level, choose),
+    )
+
+
+def _summary(trace: Trace, frame: Frame, merge: Merge) -> list[str]:
+    if merge.levels:
+        what = "The sum" if merge is frame.merge else "The sum fitted, but the damped message"
+        sentences = [
+            f"{what} was too wide in **{counted(len(merge.levels), 'level')}**, "
+            f"and joining nodes cost **{format_value(merge.cost)}**."
+        ]
+        if merge is frame.merge and (again := second_merge(trace, frame)) and again.levels:
+            sentences.append(f"Merging again after damping cost {format_value(again.cost)}.")
+    else:
+        most = counted(merge.width, "node")
+        sentences = [f"**Nothing was merged here:** the sum has no level of over {most}."]
+        if may_merge(trace, "any"):
+            sentences.append("Press **Next merge** to look for one that has.")
+        else:
+            sentences.append(
+                "No message of this run was merged. Try a smaller width, or a larger i."
+            )
+    if cost := frame.cost_behind:
+        sentences.append(
+            "Before this, partial products inside the cluster were merged, at a cost of "
+            f"{format_value(cost)}, so this step began from a sum that was not exact."
+        )
+    if not has_exact_sum(frame):
+        sentences.append("The exact sum is too large to show; the run never builds it.")
+    return sentences
+
+
+def _show_opposite(trace: Trace, walk: Walk, frame: Frame, merge: Merge) -> None:
+    assert frame.step is not None
+    back = frame.step.receiver, frame.step.sender
+    title = "The opposite message, {} → {}".format(*back)
+    if (sent := trace.last_sent(frame.number - 1).get(back)) is None:
+        st.info(f"{title}, has not been sent yet. It is still even, so own mass alone decided.")
+        if may_merge(trace, "judged"):
+            seek = partial(walk.seek, "judged")
+            st.button("Find a merge that has one", "judged-merge", on_click=seek, type="primary")
+        return
+    show_merge_errors(merge)
+    with st.container(horizontal=True, horizontal_alignment="distribute", gap="xsmall"):
+        st.html(f"<b>{title}</b>", width="content")
+        go = partial(walk.head_for, sent)
+        st.button(f"Go to its step, {sent:,}", "to-opposite", on_click=go, type="tertiary")
+    show_diagram(merge.opposite, trace.model.variables, "opposite", title, _OPPOSITE_HEIGHT, "")
