@@ -1,4 +1,4 @@
-"""Diagrams: a workbench for algebraic decision diagrams."""
+"""Diagrams: a workbench for ADDs and edge-valued diagrams."""
 
 from smp.ui.diagrams.link import LINK
 from smp.ui.diagrams.page import show_diagrams

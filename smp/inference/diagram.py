@@ -1,7 +1,7 @@
 """The public face of a diagram: variables by name, and operators that return new diagrams."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from types import NoneType
@@ -11,12 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from smp.budget import require_memory
+from smp.compiled import Floats
 from smp.errors import InputError
 from smp.inference.settings import Settings
 from smp.model import Model, Variable
 from smp.representations.add.named import WORKING_MEMORY, NamedAdd
 from smp.representations.add.nodes import LEAF, reduce
-from smp.representations.evdd.named import Named, NamedEvdd, as_add, as_evdd
+from smp.representations.evdd.diagram import ASCENDING
+from smp.representations.evdd.named import Named, NamedEvdd, as_add, as_evdd, combined
 
 _LARGEST_LOG = 1e100
 
@@ -36,12 +38,14 @@ class Diagram:
             raise InputError("Make a Diagram with Diagram.from_formulas or Diagram.from_nodes.")
 
     @classmethod
-    def from_formulas(cls, text: str) -> "Diagram":
+    def from_formulas(cls, text: str, representation: str = "add") -> "Diagram":
         """From weighted formulas, as the Diagrams page takes them."""
         # Here, so that only those who write formulas wait for dd to load.
-        from smp.representations.add.formulas import read_formulas
+        from smp.representations.add.formulas import read_as
 
-        return cls(read_formulas(expect(text, str, "weighted formulas as text")))
+        if representation not in ("add", "evdd"):
+            raise InputError(f"A diagram's representation is add or evdd, not {representation!r}.")
+        return cls(read_as(representation, expect(text, str, "weighted formulas as text")))
 
     @classmethod
     def from_nodes(
@@ -49,13 +53,15 @@ class Diagram:
         variables: Sequence[Variable],
         leaves: Sequence[float | None],
         tests: Sequence[Sequence[int]],
+        weights: Sequence[Sequence[float | None]] | None = None,
     ) -> "Diagram":
         """Nodes are numbered from 0: the leaves, then the tests, with the root last.
 
         A leaf is the natural logarithm of its value, or None for zero. A test is a variable's
-        index, and then an earlier node for each of its states.
+        index, and then an earlier node for each of its states. `weights` makes it edge-valued: for
+        each test, a weight for each arc, written as the leaves are.
         """
-        return cls(add_from_nodes(variables, leaves, tests))
+        return cls(from_nodes(variables, leaves, tests, weights))
 
     def __repr__(self) -> str:
         nodes = "nodes" if self.representation == "add" else "edge-valued nodes"
@@ -63,7 +69,7 @@ class Diagram:
 
     @property
     def representation(self) -> str:
-        return "evdd" if isinstance(self._named, NamedEvdd) else "add"
+        return self._named.representation
 
     @property
     def variables(self) -> tuple[Variable, ...]:
@@ -108,13 +114,13 @@ class Diagram:
         return Diagram(as_evdd(self._named))
 
     def product(self, other: "Diagram") -> "Diagram":
-        return self._with(other, NamedAdd.product, NamedEvdd.product)
+        return Diagram(combined(self._named, "product", _named_of(other)))
 
     def divide(self, other: "Diagram") -> "Diagram":
-        return self._with(other, NamedAdd.divide, NamedEvdd.divide)
+        return Diagram(combined(self._named, "divide", _named_of(other)))
 
     def project(self, structure: "Diagram") -> "Diagram":
-        return self._with(structure, NamedAdd.project, NamedEvdd.project)
+        return Diagram(combined(self._named, "project", _named_of(structure)))
 
     def sum_out(self, names: Iterable[str]) -> "Diagram":
         expect(names, Iterable, "the names of variables")
@@ -146,20 +152,9 @@ class Diagram:
         """
         if isinstance(width, bool) or not isinstance(width, Integral) or width < 1:
             raise InputError(f"The width must be a whole number from 1, not {width!r}.")
-        against = None if opposite is None else expect(opposite, Diagram, "a Diagram")._named
+        against = None if opposite is None else _named_of(opposite)
         own = as_evdd(self._named)
         return Diagram(replace(own, diagram=own.merge(int(width), against).result))
-
-    def _with(
-        self,
-        other: "Diagram",
-        of_adds: Callable[[NamedAdd, NamedAdd], Named],
-        edge_valued: Callable[[NamedEvdd, Named], Named],
-    ) -> "Diagram":
-        own, others = self._named, expect(other, Diagram, "a Diagram")._named
-        if isinstance(own, NamedAdd) and isinstance(others, NamedAdd):
-            return Diagram(of_adds(own, others))
-        return Diagram(edge_valued(as_evdd(own), others))
 
 
 def expect(value: Any, kind: Any, what: str) -> Any:
@@ -169,21 +164,34 @@ def expect(value: Any, kind: Any, what: str) -> Any:
     return value
 
 
-def add_from_nodes(
-    variables: Sequence[Variable], leaves: Sequence[float | None], tests: Sequence[Sequence[int]]
-) -> NamedAdd:
+def _named_of(diagram: Diagram) -> Named:
+    return expect(diagram, Diagram, "a Diagram")._named
+
+
+def _logs(values: Sequence[float | None], what: str) -> Floats:
+    for value in expect(values, Collection, f"a list of {what}, each a number or None"):
+        expect(value, (Real, NoneType), f"{what}, each a number or None")
+    logs = np.array([-math.inf if value is None else value for value in values], np.float64)
+    if not (len(logs) and ((abs(logs) < _LARGEST_LOG) | (logs == -math.inf)).all()):
+        raise InputError(f"A diagram needs {what}, each a finite logarithm or None.")
+    return logs
+
+
+def from_nodes(
+    variables: Sequence[Variable],
+    leaves: Sequence[float | None],
+    tests: Sequence[Sequence[int]],
+    weights: Sequence[Sequence[float | None]] | None = None,
+) -> Named:
     """Every index is checked, since the kernels check none."""
     for items, kind, what in (
         (variables, Variable, "Variables"),
-        (leaves, (Real, NoneType), "leaves, each a number or None"),
         (tests, Collection, "tests, each a list of indices"),
     ):
         for item in expect(items, Collection, f"a list of {what}"):
             expect(item, kind, what)
     ones = NamedAdd.ones(Model(variables, []).variables)
-    log_values = np.array([-math.inf if leaf is None else leaf for leaf in leaves], np.float64)
-    if not (len(leaves) and ((abs(log_values) < _LARGEST_LOG) | (log_values == -math.inf)).all()):
-        raise InputError("A diagram needs leaves, each a finite logarithm or None.")
+    log_values = _logs(leaves, "leaves")
     shape = len(leaves) + len(tests), ones.diagram.nodes.shape[1]
     require_memory(4 * math.prod(shape), WORKING_MEMORY, "This diagram")
     nodes = np.full(shape, -1, np.int32)
@@ -205,5 +213,14 @@ def add_from_nodes(
         reached.update(children)
     if len(reached) < len(nodes):
         raise InputError("Every node of a diagram must lie below the last one, its root.")
-    nodes, log_values = reduce(nodes, log_values)
-    return replace(ones, diagram=replace(ones.diagram, nodes=nodes, log_values=log_values))
+    if weights is None:
+        nodes, log_values = reduce(nodes, log_values)
+        return replace(ones, diagram=replace(ones.diagram, nodes=nodes, log_values=log_values))
+    rows = [_logs(row, "weights") for row in expect(weights, Collection, "lists of weights")]
+    if [len(row) + 1 for row in rows] != list(map(len, tests)):
+        raise InputError("Each test needs a list of weights, with one for each of its arcs.")
+    log_weights = np.zeros(shape)
+    for number, row in enumerate(rows, len(leaves)):
+        log_weights[number, : len(row)] = row
+    unreduced = replace(ones.diagram, nodes=nodes, log_values=log_values)
+    return NamedEvdd(ASCENDING.from_add(unreduced, unreduced.domain, log_weights), ones.variables)

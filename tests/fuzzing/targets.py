@@ -114,7 +114,7 @@ def _notebook(data, name):
         raise AssertionError("The notebook was accepted, but cannot be used.") from error
     for one in (one for entry in notebook.entries for one in entry.findings.operands):
         if not one.formulas:
-            Diagram.from_nodes(one.variables, one.leaves, one.tests)
+            Diagram.from_nodes(*one.nodes)
 
 
 def _typed(parse):

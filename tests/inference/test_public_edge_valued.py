@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 
 import smp
 from smp import BudgetError, Diagram, InputError, Settings, Variable
+from smp.course.notebook.findings import pin_operand
+from smp.representations.add.paths import draw_rows
 from smp.representations.evdd.named import as_evdd
 
 STATES = {"A": 2, "B": 3, "C": 2, "D": 1, "E": 2}
@@ -111,6 +113,36 @@ def test_a_merge_keeps_the_width_the_support_and_the_total(function, opposite, w
     assert (after[table > 0] > 0).all()
     assert (after * weights).sum() == pytest.approx((table * weights).sum())
     assert_holds(f.merge(10**30, g), table)
+
+
+@given(functions())
+def test_an_edge_valued_diagram_comes_back_from_its_nodes_and_samples_as_its_add(function):
+    f, table = function[0].as_evdd(), function[1]
+    again = Diagram.from_nodes(*pin_operand("f", f._named, "").nodes)
+    assert (again.representation, again.size) == ("evdd", f.size)
+    assert_holds(again, table)
+    if table.any():
+        assert (f._named.draw_rows(9, 1) == draw_rows(f.as_add()._named.diagram, 9, 1)).all()
+
+
+def test_weights_multiply_along_a_path_that_skips_a_variable():
+    variables, leaves, tests = [Variable("A"), Variable("C")], [0.0, 1.0], [[1, 0, 1], [0, 2, 1]]
+    f = Diagram.from_nodes(variables, leaves, tests, [[None, 2.0], [4.0, 8.0]])
+    assert_holds(f, np.exp([[-np.inf, 7], [9, 9]]).reshape(2, 1, 2, 1, 1))
+    for weights in ([[0, 0]], [[0, 0], [0]], [[0, 0], [0, math.nan]], [0, 0], "ab", 3):
+        with pytest.raises(InputError):
+            Diagram.from_nodes(variables, leaves, tests, weights)
+
+
+@pytest.mark.parametrize("form", ["add", "evdd"])
+def test_formulas_can_sum_out_a_hidden_variable(form):
+    f = Diagram.from_formulas("A & h : 2\n~h : 3\nC : 5\n sum out: h", form)
+    assert (f.representation, names_of(f)) == (form, ["A", "C"])
+    assert_holds(f, np.reshape([[3, 20], [5, 25]], (2, 1, 2, 1, 1)))
+    with pytest.raises(InputError, match=r"Line 2, column 10: .* named h"):
+        Diagram.from_formulas("A : 2\nsum out: h", form)
+    with pytest.raises(InputError, match="add or evdd"):
+        Diagram.from_formulas("A : 2", "table")
 
 
 def chain(names):

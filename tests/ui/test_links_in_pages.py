@@ -14,6 +14,7 @@ from smp.model import Variable
 from smp.representations import Add
 from smp.representations.add.named import NamedAdd
 from smp.representations.add.paths import every_row
+from smp.representations.evdd.named import as_evdd
 from smp.ui.diagrams.packed import pack_function
 from smp.ui.frame import links
 from smp.ui.visitor.scenes import Opening
@@ -146,6 +147,19 @@ def test_a_function_too_long_for_formulas_goes_by_its_nodes(follow, count, in_th
     assert opened.variables == function.variables
     assert opened.diagram.log_at(rows).tolist() == log_values.tolist()
     assert (shown.get("f.nodes") == packed, shown["lock"]) == (in_the_address, "k")
+
+
+def test_a_link_carries_the_edge_valued_form_and_the_merge(follow):
+    function, rows, log_values = random_function(5)
+    view = {"f.nodes": pack_function("f", as_evdd(function)), "g": "A : 2", "g.form": "evdd"}
+    view |= {"activity": "operate", "operator": "merge"}
+    view |= {"merge.width": "3", "merge.opposite": "true", "merge.level": "4"}
+    page, visitor, shown = follow(FROZEN[-1], **view)
+    assert (visitor.link_problems, list(page.error)) == ([], [])
+    f = page.session_state["diagrams-state"].f.function
+    assert (f.representation, f.diagram.log_at(rows)) == ("evdd", pytest.approx(log_values))
+    del view["f.nodes"]
+    assert view.items() <= shown.items()
 
 
 def test_damaged_nodes_are_named(follow):

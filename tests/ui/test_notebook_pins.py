@@ -111,6 +111,9 @@ def pin_everything():
         page.session_state["diagrams-state"].f.put(read_formulas(LONG))
         return page.run()
 
+    def keep_merged(page):
+        return next(button for button in page.button if button.label == "Keep as f").click().run()
+
     pin_on("explore", "function=belief", upload)
     pin_on("messages", "step=3&sent=2:3-0")
     pin_on("diagrams", f"{FUNCTIONS}restriction", lengthen)
@@ -120,6 +123,8 @@ def pin_everything():
     pin_on("diagrams", "f=A:2&g=B%26~C:3&function=g")
     for operator in ("product", "division", "projection", "quantisation&bin=2^-2", "sum&summed=0"):
         pin_on("diagrams", FUNCTIONS.replace("~C:5", "~C:5%0A~B:3") + operator)
+    pin_on("diagrams", f"{FUNCTIONS}merge&merge.width=1&merge.opposite=true&g.form=evdd")
+    pin_on("diagrams", f"{FUNCTIONS}merge&f.form=evdd", keep_merged)
     for tab in ("curve&sweep=k&log=true", "curve&show=split", "heat", "cost"):
         pin_on("tradeoffs", SWEPT + tab)
     with pytest.MonkeyPatch.context() as patch:
@@ -216,6 +221,12 @@ def test_a_function_too_long_for_formulas_is_reopened_whole(notebook):
     found = smp.Diagram(page.session_state["diagrams-state"].f.function)
     assert found.value({f"x{n}": n % 2 for n in range(6)}) == pytest.approx(2.1 * 4.1 * 6.1)
     assert found.size == 127
+
+
+def test_an_edge_valued_function_is_reopened_from_its_nodes(notebook):
+    (entry,) = (e for e in notebook.entries if any(one.weights for one in e.findings.operands))
+    found = smp.Diagram(reopen(notebook, entry).session_state["diagrams-state"].f.function)
+    assert (found.representation, found.value({"A": 1, "B": 0})) == ("evdd", pytest.approx(7))
 
 
 def test_an_upload_is_reopened_with_its_exact_marginals(notebook):

@@ -105,14 +105,26 @@ class Operand:
     variables: tuple[Variable, ...] = ()
     leaves: tuple[float | None, ...] = ()
     tests: tuple[tuple[int, ...], ...] = ()
+    representation: Literal["add", "evdd"] = "add"
+    weights: tuple[tuple[float | None, ...], ...] = ()
+
+    @property
+    def nodes(self) -> tuple[Any, ...]:
+        """The arguments of `Diagram.from_nodes`."""
+        weights = (self.weights,) if self.representation == "evdd" else ()
+        return self.variables, self.leaves, self.tests, *weights
 
 
 @dataclass(frozen=True)
 class Operation:
-    operator: Literal["product", "sum", "division", "restriction", "quantisation", "projection"]
+    operator: Literal[
+        "product", "sum", "division", "restriction", "quantisation", "projection", "merge"
+    ]
     summed: tuple[str, ...] = ()
     epsilon: float = 0.0
     samples: tuple[tuple[int, ...], ...] = ()
+    width: int = 1
+    opposed: bool = False  # whether g is a merge's opposite message
 
 
 @dataclass(frozen=True)
@@ -137,6 +149,7 @@ class Findings:
         roles: dict[str, int] = {operand.name: 0 for operand in self.operands}
         if self.operation is not None and "f" in roles:
             alone = self.operation.operator in ("sum", "restriction", "quantisation")
+            alone |= self.operation.operator == "merge" and not self.operation.opposed
             roles |= {"result": 0} if alone or "g" in roles else {}
         roles |= {"potential": 1, "belief": 1, "message": 2} if self.runs else {}
         for diagram in self.diagrams:

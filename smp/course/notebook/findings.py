@@ -27,7 +27,7 @@ from smp.inference import Result, Settings
 from smp.inference.diagram import Diagram
 from smp.inference.settings import SETTINGS
 from smp.model import Model
-from smp.representations.add.named import NamedAdd
+from smp.representations.evdd.named import Named, NamedEvdd
 
 Marginals = Sequence[Floats]
 
@@ -90,13 +90,24 @@ def pin_diagram(title: str, role: Any, diagram: Diagram, *clusters: int) -> Pinn
     return PinnedDiagram(shorten(title, LONGEST_TITLE), role, found, sketch, clusters)
 
 
-def pin_operand(name: Any, function: NamedAdd, formulas: str) -> Operand:
+def pin_operand(name: Any, function: Named, formulas: str) -> Operand:
+    operand = Operand(name, formulas, representation=function.representation)
     if formulas:
-        return Operand(name, formulas)
-    diagram = function.diagram
-    leaves = tuple(None if value == -math.inf else value for value in diagram.log_values.tolist())
-    tests = (tuple(n for n in row if n >= 0) for row in diagram.nodes[len(leaves) :].tolist())
-    return Operand(name, "", function.variables, leaves, tuple(tests))
+        return operand
+    diagram, logs = (
+        function.as_nodes() if isinstance(function, NamedEvdd) else (function.diagram, None)
+    )
+    leaves = _none_for_zero(diagram.log_values)
+    tests = tuple(tuple(n for n in row if n >= 0) for row in diagram.nodes[len(leaves) :].tolist())
+    if logs is not None:
+        rows = zip(logs[len(leaves) :], tests, strict=True)
+        weights = tuple(_none_for_zero(row[: len(test) - 1]) for row, test in rows)
+        operand = replace(operand, weights=weights)
+    return replace(operand, variables=function.variables, leaves=leaves, tests=tests)
+
+
+def _none_for_zero(logs: Floats) -> tuple[float | None, ...]:
+    return tuple(None if value == -math.inf else value for value in logs.tolist())
 
 
 def pin_series(

@@ -138,9 +138,11 @@ def _runs(entry: Entry, pinned: dict[str, Any]) -> Iterator[str]:
 def _operand(operand: Operand) -> str:
     if operand.formulas:
         lines = "".join(f"    {line!a}\n" for line in operand.formulas.splitlines(keepends=True))
+        if operand.representation == "evdd":
+            lines = f"{lines.rstrip()},\n    representation='evdd',\n"
         return f"{operand.name} = smp.Diagram.from_formulas(\n{lines})"
     variables = ", ".join(f"smp.Variable({v.name!a}, {v.states!a})" for v in operand.variables)
-    parts = f"    [{variables}],\n    {operand.leaves},\n    {operand.tests},\n"
+    parts = "".join(f"    {part},\n" for part in (f"[{variables}]", *operand.nodes[1:]))
     return f"# Pinned as nodes.\n{operand.name} = smp.Diagram.from_nodes(\n{parts})"
 
 
@@ -163,6 +165,7 @@ def _operation(operation: Operation) -> str:
         "sum": f"f.sum_out({list(operation.summed)!a})",
         "restriction": f"f.restrict({_literal(list(operation.samples))})",
         "quantisation": f"f.quantise({operation.epsilon!r})",
+        "merge": f"f.merge({operation.width}{', g' * operation.opposed})",
     }[operation.operator]
 
 

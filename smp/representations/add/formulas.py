@@ -4,9 +4,9 @@ A variable of n states is ⌈log₂ n⌉ bits of a BDD. Each call has a BDD mana
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from dd import autoref
@@ -19,11 +19,14 @@ from smp.representations.add.nodes import LEAF, reduce
 from smp.representations.add.syntax import (
     MOST_CHARACTERS,
     ParsedFormula,
+    Script,
     declarations,
     format_weight,
     parse_script,
     quoted,
 )
+from smp.representations.evdd.diagram import Evdd
+from smp.representations.evdd.named import Named, NamedEvdd, as_add
 
 # dd is plain Python, so these keep one call to a few seconds. An operation on two BDDs may visit
 # every pair of their nodes, and recurses once for each bit.
@@ -37,6 +40,7 @@ _MOST_WIDENING_WORK = 6_000
 _MOST_LEAVES_WRITTEN = 32
 _MOST_NODES_WRITTEN = 150
 
+_Form = TypeVar("_Form", Add, Evdd)
 Term = dict[int, set[int]]  # a conjunction: the states that it allows each variable
 
 
@@ -52,11 +56,27 @@ class Feature:
 def read_formulas(text: str) -> NamedAdd:
     """An assignment gets the product of the weights of the formulas that hold, or 0 if none do."""
     script = parse_script(text)
-    ones = NamedAdd.ones(script.variables)
-    built = _build(ones.diagram, script.formulas)
+    if script.summed:  # the ADD before the sum can be far larger than the one after it
+        return as_add(_read_edge_valued(text))
+    return NamedAdd(_multiplied(script, Add.of), tuple(script.variables))
+
+
+def read_as(representation: str, text: str) -> Named:
+    return read_formulas(text) if representation == "add" else _read_edge_valued(text)
+
+
+def _read_edge_valued(text: str) -> NamedEvdd:
+    """As `read_formulas`, without ever making the function's ADD."""
+    script = parse_script(text)
+    return NamedEvdd(_multiplied(script, Evdd.of), tuple(script.variables)).sum_out(script.summed)
+
+
+def _multiplied(script: Script, form: Callable[[Add], _Form]) -> _Form:
+    built = _build(NamedAdd.ones(script.variables).diagram, script.formulas, form)
     if isinstance(built, ParsedFormula):
-        built.line.fail(0, "the diagram grows too large here. Another variable order may help.")
-    return NamedAdd(built, ones.variables)
+        remedy = "Another variable order" + (", or the edge-valued form," if form == Add.of else "")
+        built.line.fail(0, f"the diagram grows too large here. {remedy} may help.")
+    return built
 
 
 def read_leaf(function: NamedAdd, leaf: int) -> Feature:
@@ -95,21 +115,24 @@ def write_formulas(function: NamedAdd) -> str | None:
     return text if len(text) <= MOST_CHARACTERS else None
 
 
-def _build(ones: Add, formulas: Sequence[ParsedFormula]) -> Add | ParsedFormula:
+def _build(
+    ones: Add, formulas: Sequence[ParsedFormula], form: Callable[[Add], _Form]
+) -> _Form | ParsedFormula:
     """The function, or the formula at which it grew too large.
 
     No error leaves here: its traceback would keep BDD nodes alive past their manager.
     """
-    bits, product, uncovered, built = _Bits(ones.domain), ones, ones, 0
+    bits, product, uncovered, built = _Bits(ones.domain), form(ones), ones, 0
     for formula in formulas:
         try:
             holds = bits.to_indicator(bits.evaluate(formula.tree), ones)
             is_true = holds.log_values == 0
-            product = product.product(holds.with_values(np.where(is_true, formula.log_weight, 0.0)))
+            weighted = holds.with_values(np.where(is_true, formula.log_weight, 0.0))
+            product = product.product(form(weighted))
             uncovered = uncovered.product(_negated(holds))
             built += product.size + uncovered.size
             if formula is formulas[-1]:
-                product = product.product(_negated(uncovered))
+                product = product.product(form(_negated(uncovered)))
         except BudgetError:
             return formula
         if built > _MOST_NODES_BUILT:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -20,6 +21,7 @@ WORKING_MEMORY = 2**27
 class NamedAdd:
     diagram: Add  # over the variables 0, 1, …
     variables: tuple[Variable, ...]
+    representation: ClassVar[Literal["add"]] = "add"
 
     @classmethod
     def of(cls, diagram: Add, variables: Sequence[Variable]) -> "NamedAdd":

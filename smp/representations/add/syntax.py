@@ -32,6 +32,7 @@ _TOKEN = re.compile(
     r"|(?P<other>\S)"
 )
 _DECLARATION = re.compile(rf"\s*(?:variables\s*:|(?:{_NAME})\s*=\s*\{{)")
+SUM_OUT = re.compile(r"^\s*sum\s+out\s*:", re.MULTILINE)
 _WEIGHT = re.compile(
     r"(?P<base>(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,6})?)(?:\s*\^\s*(?P<power>[+-]?\d{1,6}))?"
 )
@@ -93,6 +94,7 @@ class ParsedFormula:
 class Script:
     variables: list[Variable] = field(default_factory=list)
     formulas: list[ParsedFormula] = field(default_factory=list)
+    summed: set[str] = field(default_factory=set)  # out of the formulas' product
 
     def index(self, line: Line, token: Token, states: Sequence[str] = _BINARY) -> int:
         """Of the variable that `token` names, which is added if it is new."""
@@ -148,6 +150,11 @@ def parse_script(text: str) -> Script:
         if texts == ["variables"] and colon is not None:
             for name in _names(line, list(line.tokens())[2:]):
                 _declare(script, line, name, _BINARY)
+        elif SUM_OUT.match(line.text):
+            for name in _names(line, list(line.tokens())[3:]):
+                if name.name not in [variable.name for variable in script.variables]:
+                    line.fail(name.start, f"no line above has a variable named {name.name}.")
+                script.summed.add(str(name.name))
         elif texts[1:3] == ["=", "{"] and tokens[0].name:
             _declare_states(script, line, list(line.tokens()))
         else:

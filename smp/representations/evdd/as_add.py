@@ -38,16 +38,21 @@ def add_of(levels: Sequence[tuple[Floats, Indices]], log_total: float, memory: i
     return Add(domain, *reduce(np.concatenate(blocks), np.append(np.zeros(made), logs)), memory)
 
 
-def arcs_of(diagram: Add, levels: Ints) -> tuple[Floats, Indices]:
+def arcs_of(diagram: Add, levels: Ints, log_weights: Floats | None) -> tuple[Floats, Indices]:
     """The ADD with every skipped test put back, and its values on the last arcs. Fills `levels`."""
     at, children, count = np.array([diagram.root]), [], 0
+    weights = []
     for level, variable in enumerate(diagram.domain):
         tested = diagram.nodes[at, :1] == variable
         below = np.where(tested, diagram.nodes[at, 1 : 1 + levels[level, STATES]], at[:, None])
+        if log_weights is not None:
+            weights.append(np.where(tested, log_weights[at, : below.shape[1]], 0.0))
         at, numbers = np.unique(below.ravel(), return_inverse=True)
         children.append(numbers)
         levels[level + 1, FIRST] = count = count + len(numbers)
         require_memory(count * _BYTES_AN_ARC, diagram.memory, "This diagram")
     logs = np.append(np.zeros(levels[-2, FIRST]), diagram.log_values[at][children[-1]])
+    if weights:
+        logs += np.concatenate(weights, axis=None)
     children[-1][:] = 0
     return logs, np.concatenate(children).astype(np.int32)

@@ -90,12 +90,15 @@ class EvddOrder:
         children[last] = 0
         return self.made(kernels.reduce(levels, weights, children), domain, memory)
 
-    def from_add(self, diagram: Add, domain: Domain) -> "Evdd":
-        """The ADD's variables, from its root down, stand for those of `domain` in this order."""
+    def from_add(self, diagram: Add, domain: Domain, log_weights: Floats | None = None) -> "Evdd":
+        """The ADD's variables, from its root down, stand for those of `domain` in this order.
+
+        `log_weights` has a row for each of its nodes, with a weight to put on each arc.
+        """
         levels = self._levels(domain)
         if not domain:
             return self.ones(domain, diagram.memory).scaled(diagram.log_total())
-        logs, children = as_add.arcs_of(diagram, levels)
+        logs, children = as_add.arcs_of(diagram, levels, log_weights)
         return self.made(kernels.reduce_logs(levels, logs, children), domain, diagram.memory)
 
     def made(self, arrays: Arrays, domain: Domain, memory: int) -> "Evdd":

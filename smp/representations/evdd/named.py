@@ -3,11 +3,13 @@
 import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
+from typing import ClassVar, Literal
 
 import numpy as np
 
 from smp.budget import OutOfMemoryError, require_memory
 from smp.compiled import Floats, Indices
+from smp.errors import InputError
 from smp.model import Variable
 from smp.notation import format_bytes
 from smp.representations.add import Add
@@ -28,6 +30,7 @@ class NamedEvdd:
 
     diagram: Evdd  # over the variables 0, 1, …, from the root down
     variables: tuple[Variable, ...]
+    representation: ClassVar[Literal["evdd"]] = "evdd"
 
     @classmethod
     def of(cls, diagram: Evdd, variables: Sequence[Variable]) -> "NamedEvdd":
@@ -73,6 +76,18 @@ class NamedEvdd:
         support = Evdd.from_rows(self.diagram.domain, rows, np.zeros(len(rows)), WORKING_MEMORY)
         return replace(self, diagram=support)
 
+    def draw_rows(self, count: int, seed: int) -> Rows:
+        """The samples that `draw_rows` takes from its ADD."""
+        if self.diagram.log_scale == -math.inf:
+            raise InputError("Cannot draw samples from a function that is zero everywhere.")
+        chances = np.random.default_rng(seed).random((count, len(self.variables)))
+        rows, at = np.empty(chances.shape, np.uint16), np.zeros(count, np.int32)
+        for v, (log_weights, children) in enumerate(map(self.diagram.level, self.diagram.scope)):
+            totals = np.exp(log_weights[at]).cumsum(axis=1)
+            rows[:, v] = (totals <= chances[:, v, None] * totals[:, -1:]).sum(axis=1)
+            at = children[at, rows[:, v]]
+        return rows
+
     def quantised(self, epsilon: float) -> "NamedEvdd":
         if epsilon == 0:
             return replace(self, diagram=self.diagram.normalised())
@@ -108,13 +123,9 @@ class NamedEvdd:
         _walk_beside(p, 0, below)
         return max(0.0, float(sum(terms)))
 
-    def as_opposite(self, function: "NamedEvdd") -> "NamedEvdd":
-        """Summed down or spread out to the variables of `function`, in its order."""
-        return replace(function, diagram=self._spread_over(function))
-
     def merge(self, width: int, opposite: "Named | None" = None) -> Merge:
         """Over the same variables, with at most `width` nodes in a level."""
-        against = as_evdd(opposite or NamedAdd.ones(())).as_opposite(self).diagram
+        against = as_evdd(opposite or NamedAdd.ones(()))._spread_over(self)
         return explain_merge(self.diagram, against, min(width, self.diagram.width))
 
     def _spread_over(self, other: "Named") -> Evdd:
@@ -139,6 +150,11 @@ def named(function: Function, variables: Sequence[Variable]) -> Named:
     return NamedAdd.of(Add.of(function), variables)
 
 
+def combined(own: Named, operator: Literal["product", "divide", "project"], other: Named) -> Named:
+    """Edge-valued if either operand is."""
+    return getattr(own if isinstance(other, NamedAdd) else as_evdd(own), operator)(other)
+
+
 def as_evdd(function: Named) -> NamedEvdd:
     if isinstance(function, NamedEvdd):
         return function
@@ -153,8 +169,7 @@ def as_add(function: Named) -> NamedAdd:
     except OutOfMemoryError:
         raise OutOfMemoryError(
             f"This needs the function as an ADD, with a leaf for each of its values, and that "
-            f"would take over {format_bytes(function.diagram.memory)} to build. "
-            "Sum out some of its variables first."
+            f"would take over {format_bytes(function.diagram.memory)} to build."
         ) from None
 
 

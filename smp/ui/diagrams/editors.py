@@ -11,6 +11,7 @@ from smp.representations import Add, table_size
 from smp.representations.add.named import NamedAdd
 from smp.representations.add.paths import every_row
 from smp.representations.add.syntax import format_weight, parse_variable, parse_weight
+from smp.representations.evdd.named import as_add, named
 from smp.ui.computing import runs
 from smp.ui.diagrams.presets import PRESETS
 from smp.ui.diagrams.state import DiagramsState, Slot, bound
@@ -29,6 +30,7 @@ it satisfies, or 0 if it satisfies none.
 - Operators, tightest first: `~` not, `&` and, `|` or, `^` xor, `->`, `<->`.
 - `variables: B, A` sets the order.
 - `sky = {sun, rain, fog}` declares states, for `sky = sun` and `sky != fog`.
+- A last line `sum out: B` sums B out of the product.
 - Any other name goes in backticks."""
 
 
@@ -64,11 +66,12 @@ def show_editor(state: DiagramsState, visitor: Visitor, status: DeltaGenerator) 
 
 
 def _edit_formulas(slot: Slot, name: str) -> None:
+    held = "too long to write out" if isinstance(slot.function, NamedAdd) else "held as its nodes"
     st.text_area(
         f"Weighted formulas of {name}",
         height=150,
         help=_SYNTAX,
-        placeholder=f"{name} is too long to write out. Type formulas to replace it.",
+        placeholder=f"{name} is {held}. Type formulas to replace it.",
         **showing(f"formulas-{name}", slot.text, slot.type),
     )
     # Leaving the text area is what applies it; the button gives a touch screen somewhere to go.
@@ -76,11 +79,11 @@ def _edit_formulas(slot: Slot, name: str) -> None:
 
 
 def _edit_table(slot: Slot, name: str) -> None:
-    function = slot.function
-    entries = table_size(function.diagram)
+    entries = table_size(slot.function.diagram)
     if entries > _MOST_ENTRIES_EDITED:
         st.info(f"{name} has {format_count(entries)} entries, which is too many to edit by hand.")
         return
+    function = as_add(slot.function)
     rows = every_row(function.diagram)
     log_values = function.diagram.log_at(rows)
     columns = {
@@ -98,7 +101,7 @@ def _edit_table(slot: Slot, name: str) -> None:
                 except InputError as error:
                     raise InputError(f"Row {int(row) + 1}: {error}") from None
             diagram = Add.from_rows(function.diagram.domain, rows, edited, function.diagram.memory)
-            slot.put(replace(function, diagram=diagram))
+            slot.put_in_own_form(replace(function, diagram=diagram))
 
     labels = dict(zip([*columns, "value"], [*function.names, "Value"], strict=True))
     with st.container(key="table-editor"):
@@ -124,7 +127,7 @@ def _add_variable(slot: Slot) -> None:
         variable = parse_variable(st.session_state["new-name"], st.session_state["new-states"])
         if variable.name in slot.function.names:
             raise InputError(f"There is already a variable named {variable.name}.")
-        slot.put(slot.function.product(NamedAdd.ones([variable])))
+        slot.put_in_own_form(as_add(slot.function).product(NamedAdd.ones([variable])))
 
 
 def _take_from_run(slot: Slot, name: str, visitor: Visitor, status: DeltaGenerator) -> None:
@@ -155,8 +158,7 @@ def _take_from_run(slot: Slot, name: str, visitor: Visitor, status: DeltaGenerat
                 function = passed.belief(cluster).normalised()
             else:
                 function = passed.potential(cluster)
-            diagram = Add.of(function)
-            slot.put(NamedAdd.of(diagram, model.variables))
+            slot.put_in_own_form(named(function, model.variables))
 
     st.button(f"Use as {name}", "take", on_click=take, type="primary")
     st.caption(

@@ -12,17 +12,19 @@ from smp.course.fields import (
     some_of,
     spell,
     spell_pairs,
+    switch,
     whole,
 )
 from smp.errors import InputError
-from smp.representations.add.formulas import read_formulas
-from smp.representations.add.named import NamedAdd
+from smp.representations.add.formulas import read_as
 from smp.representations.add.stepwise import MOST_TREE_NODES
+from smp.representations.evdd.named import Named
 from smp.ui.diagrams import operating
+from smp.ui.diagrams.merging import WIDTHS
 from smp.ui.diagrams.packed import pack_function, unpack_function
 from smp.ui.diagrams.presets import PRESETS
 from smp.ui.diagrams.reading import reading_view
-from smp.ui.diagrams.state import ACTIVITIES, Slot, diagrams_state, new_state
+from smp.ui.diagrams.state import ACTIVITIES, FORMS, Slot, diagrams_state, new_state
 from smp.ui.visitor.scenes import PageLink
 from smp.ui.visitor.state import Visitor
 
@@ -35,6 +37,8 @@ def _capture(_: Visitor) -> dict[str, str]:
     for name, slot in state.slots.items():
         if slot.source:
             view[name] = slot.source
+            if slot.function.representation != "add":
+                view[f"{name}.form"] = slot.function.representation
         elif packed := pack_function(name, slot.function):
             view[f"{name}.nodes"] = packed
     view |= {"function": state.editing, "activity": state.activity.lower()}
@@ -53,6 +57,9 @@ def _capture(_: Visitor) -> dict[str, str]:
         elif state.operator == "Restriction":
             view["samples"] = state.samples
             view |= {"samples.k": str(state.sample_count), "samples.seed": str(state.seed)}
+        elif state.operator == "Merge":
+            view |= {"merge.width": str(state.width), "merge.opposite": spell(state.opposed)}
+            view["merge.level"] = str(state.merged_level)
     return view
 
 
@@ -75,20 +82,24 @@ def _restore(visitor: Visitor, fields: Fields) -> None:
     counts: Mapping[str, int] = {str(count): count for count in operating.SAMPLE_COUNTS}
     state.sample_count = fields.take("samples.k", one_of(counts), state.sample_count)
     state.seed = fields.take("samples.seed", whole(0, operating.LARGEST_SEED), 0)
+    state.width = fields.take("merge.width", one_of({str(n): n for n in WIDTHS}), state.width)
+    state.opposed = fields.take("merge.opposite", switch, False)
+    state.merged_level = fields.take("merge.level", whole(0, 10**6), 0)
 
 
 def _take_slot(fields: Fields, name: str, preset: Slot) -> Slot:
     if name not in fields and f"{name}.nodes" not in fields:
         fields.problems.append(f"It has no formulas for {name}, which is a preset's instead.")
     slot = fields.take(f"{name}.nodes", lambda text: Slot(unpack_function(text), ""), preset)
-    return fields.take(name, lambda text: Slot(read_formulas(text), text), slot)
+    form = fields.take(f"{name}.form", one_of({form: form for form in FORMS}), "add")
+    return fields.take(name, lambda text: Slot(read_as(form, text), text), slot)
 
 
 def _bin_width(text: str) -> float:
     return one_of({spell(width): width for width in operating.EPSILONS})(spell(number(text)))
 
 
-def _assignment(function: NamedAdd, text: str) -> dict[int, int]:
+def _assignment(function: Named, text: str) -> dict[int, int]:
     assignment, domain = pairs(text), function.diagram.domain
     if assignment.keys() != domain.keys() or any(assignment[v] >= domain[v] for v in domain):
         raise InputError("It must give a state of each of the function's variables.")

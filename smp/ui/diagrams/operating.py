@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from types import MappingProxyType
 
 import streamlit as st
@@ -12,6 +12,8 @@ from smp.draw.labels import counted, format_setting, format_value, list_names
 from smp.errors import SMPError
 from smp.representations.add.named import NamedAdd
 from smp.representations.bins import Quantisation, explain_quantisation
+from smp.representations.evdd.named import Named, as_add, as_evdd, combined
+from smp.ui.diagrams.merging import show_merge
 from smp.ui.diagrams.state import DiagramsState, Refusal, bound
 from smp.ui.panels.functions import show_three_ways
 from smp.ui.widgets.figures import show_figure
@@ -26,9 +28,9 @@ _HEIGHT = 230
 
 @dataclass(frozen=True)
 class OperatorResult:
-    before: Mapping[str, NamedAdd]  # by title
+    before: Mapping[str, Named]  # by title
     title: str
-    after: NamedAdd
+    after: Named
     note: str
     bins: Quantisation | None = None
 
@@ -36,12 +38,12 @@ class OperatorResult:
 def _product(state: DiagramsState) -> OperatorResult:
     f, g = state.f.function, state.g.function
     note = "Variables of the same name are the same variable. Choose g at the left to edit it."
-    return OperatorResult({"f": f, "g": g}, "f × g", f.product(g), note)
+    return OperatorResult({"f": f, "g": g}, "f × g", combined(f, "product", g), note)
 
 
 def _division(state: DiagramsState) -> OperatorResult:
     f, g = state.f.function, state.g.function
-    return OperatorResult({"f": f, "g": g}, "f ÷ g", f.divide(g), "0 ÷ 0 counts as 0.")
+    return OperatorResult({"f": f, "g": g}, "f ÷ g", combined(f, "divide", g), "0 ÷ 0 counts as 0.")
 
 
 def _sum(state: DiagramsState) -> OperatorResult:
@@ -70,23 +72,25 @@ def _restriction(state: DiagramsState) -> OperatorResult:
     distinct = counted(round(math.exp(support.diagram.log_total())), "distinct assignment")
     note = f"{counted(len(samples), 'sample')}, with {distinct}. Elsewhere f becomes 0."
     return OperatorResult(
-        {"f": f, "The samples' support": support}, "f, restricted", f.product(support), note
+        {"f": f, "The samples' support": support},
+        "f, restricted",
+        combined(f, "product", support),
+        note,
     )
 
 
 def _quantisation(state: DiagramsState) -> OperatorResult:
     f = state.f.function
     st.select_slider("Bin width ε", EPSILONS, format_func=format_setting, **bound(state, "epsilon"))
-    before = {"f, normalised": replace(f, diagram=f.diagram.normalised())}
-    after = replace(f, diagram=f.diagram.quantised(state.epsilon))
-    bins = explain_quantisation(f.diagram, state.epsilon)
+    before, after = {"f, normalised": f.quantised(0)}, f.quantised(state.epsilon)
+    bins = explain_quantisation(as_add(f).diagram, state.epsilon)
     return OperatorResult(before, "Quantised", after, describe_bins(bins), bins)
 
 
 def _projection(state: DiagramsState) -> OperatorResult:
     f, g = state.f.function, state.g.function
-    after = f.project(g)
-    kl, extra = f.kl_to(after), [name for name in f.names if name not in g.names]
+    after, extra = combined(f, "project", g), [name for name in f.names if name not in g.names]
+    kl = as_add(f).kl_to(after) if isinstance(after, NamedAdd) else as_evdd(f).kl_to(after)
     note = f"g lacks {list_names(extra, 4)}, so f is summed over that first. " if extra else ""
     note += "Each non-zero leaf of g takes the mean of f over its assignments. "
     if kl == math.inf:
@@ -97,7 +101,7 @@ def _projection(state: DiagramsState) -> OperatorResult:
 
 
 # Each shows its own controls.
-OPERATORS: Mapping[str, Callable[[DiagramsState], OperatorResult]] = MappingProxyType(
+_SIDE_BY_SIDE: Mapping[str, Callable[[DiagramsState], OperatorResult]] = MappingProxyType(
     {
         "Product": _product,
         "Sum": _sum,
@@ -107,21 +111,27 @@ OPERATORS: Mapping[str, Callable[[DiagramsState], OperatorResult]] = MappingProx
         "Projection": _projection,
     }
 )
+OPERATORS = (*_SIDE_BY_SIDE, "Merge")
 
 
 def show_operation(state: DiagramsState) -> None:
     st.pills(
         "Operator",
-        list(OPERATORS),
+        OPERATORS,
         required=True,
         label_visibility="collapsed",
         **bound(state, "operator"),
     )
     try:
-        outcome = OPERATORS[state.operator](state)
+        if state.operator == "Merge":
+            show_merge(state)
+        else:
+            _show_outcome(state, _SIDE_BY_SIDE[state.operator](state))
     except SMPError as error:
         Refusal.of(error).show()
-        return
+
+
+def _show_outcome(state: DiagramsState, outcome: OperatorResult) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="outcome"):
         st.container().caption(plain(outcome.note))
         st.button("Keep as f", on_click=state.f.put, args=(outcome.after,))

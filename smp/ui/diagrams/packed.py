@@ -7,15 +7,15 @@ from smp.course.notebook.entries import Operand
 from smp.course.notebook.findings import pin_operand
 from smp.course.notebook.shapes import as_json, from_json
 from smp.errors import InputError
-from smp.inference.diagram import add_from_nodes
-from smp.representations.add.named import NamedAdd
+from smp.inference.diagram import from_nodes
+from smp.representations.evdd.named import Named
 
 _MOST_NODES = 4000
 _MOST_CHARACTERS = 25_000  # so that f and g both fit in a link
 _MOST_UNPACKED_BYTES = 2**18
 
 
-def pack_function(name: str, function: NamedAdd) -> str | None:
+def pack_function(name: str, function: Named) -> str | None:
     """None if it is too large."""
     if function.diagram.size > _MOST_NODES:
         return None
@@ -24,7 +24,7 @@ def pack_function(name: str, function: NamedAdd) -> str | None:
     return text if len(data) < _MOST_UNPACKED_BYTES and len(text) <= _MOST_CHARACTERS else None
 
 
-def unpack_function(text: str) -> NamedAdd:
+def unpack_function(text: str) -> Named:
     damaged = InputError("It is cut short or altered.")
     stream = zlib.decompressobj()
     try:
@@ -34,5 +34,4 @@ def unpack_function(text: str) -> NamedAdd:
         raise damaged from None
     if not stream.eof:
         raise damaged
-    operand = from_json(unpacked, "Its diagram", Operand)
-    return add_from_nodes(operand.variables, operand.leaves, operand.tests)
+    return from_nodes(*from_json(unpacked, "Its diagram", Operand).nodes)

@@ -7,6 +7,7 @@ from smp.draw.labels import counted, format_log_value
 from smp.errors import BudgetError
 from smp.representations.add.named import NamedAdd
 from smp.representations.add.stepwise import Reduction, reduce_stepwise
+from smp.representations.evdd.named import as_add
 from smp.ui.diagrams.state import Slot, bound
 from smp.ui.widgets.text import plain
 from smp.ui.widgets.viewer import show_drawing
@@ -15,8 +16,8 @@ _HEIGHT = 360
 
 
 def show_reduction(slot: Slot) -> None:
-    function = slot.function
     try:
+        function = as_add(slot.function)
         steps = reduce_stepwise(function.diagram)
     except BudgetError as error:
         st.info(plain(f"{error} Sum out some variables, under Operate, or take a smaller preset."))

@@ -7,6 +7,7 @@ import streamlit as st
 from smp.draw.labels import counted, list_names
 from smp.representations.add.named import NamedAdd
 from smp.representations.add.ordering import sift
+from smp.representations.evdd.named import as_add
 from smp.ui.diagrams.state import DiagramsState, Slot, bound
 from smp.ui.panels.functions import describe_sizes, show_diagram
 from smp.ui.widgets.text import plain
@@ -40,6 +41,7 @@ def show_ordering(state: DiagramsState) -> None:
             on_click=_sift,
             args=(slot,),
             type="primary",
+            disabled=not isinstance(slot.function, NamedAdd),
             help="Try each variable at other levels, and leave it where the ADD is smallest.",
         )
     with st.container(key="order", gap=None):
@@ -65,7 +67,7 @@ def _reorder(slot: Slot, order: Sequence[int]) -> None:
 
 
 def _sift(slot: Slot) -> None:
-    function = slot.function
+    function = as_add(slot.function)
     sifted = sift(function.diagram)
     found = "no smaller order"
     if sifted.diagram.size < function.diagram.size:

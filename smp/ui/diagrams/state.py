@@ -1,23 +1,26 @@
 """What a visitor has made on the page. It is kept outside widgets, and so outlasts the page."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import Any
 
 import streamlit as st
 
-from smp.errors import SMPError
-from smp.representations.add.formulas import read_formulas, write_formulas
+from smp.errors import BudgetError, SMPError
+from smp.representations.add.formulas import read_as, read_formulas, write_formulas
 from smp.representations.add.named import NamedAdd
 from smp.representations.add.paths import draw_rows
-from smp.representations.add.syntax import PlacedError, parse_samples, redeclared
+from smp.representations.add.syntax import SUM_OUT, PlacedError, parse_samples, redeclared
+from smp.representations.evdd.named import Named, NamedEvdd, as_add, as_evdd
 from smp.representations.rows import Rows
-from smp.ui.diagrams.presets import OPENING_EPSILON, OPENING_PRESET, PRESETS
+from smp.ui.diagrams.presets import OPENING_EPSILON, OPENING_PRESET, OPENING_WIDTH, PRESETS
 from smp.ui.widgets.inputs import showing
 from smp.ui.widgets.text import plain
 
-ACTIVITIES = ("Read", "Reduce", "Order", "Operate")
+ACTIVITIES = ("Read", "Compare", "Reduce", "Order", "Operate")
+FORMS: Mapping[str, str] = MappingProxyType({"add": "ADD", "evdd": "Edge-valued"})
 
 _UNDO_STEPS = 8
 
@@ -41,11 +44,11 @@ class Refusal:
 class Slot:
     """One function, and the text in its editor, which stays as typed even when it is wrong."""
 
-    function: NamedAdd
-    source: str  # formulas that make the function; empty if they would be too long
+    function: Named
+    source: str  # formulas that make the function; empty if none were written
     mistyped: str | None = None
     refusal: Refusal | None = None
-    earlier: list[tuple[NamedAdd, str]] = field(default_factory=list)
+    earlier: list[tuple[Named, str]] = field(default_factory=list)
     revision: int = 0  # counts changes, so that controls made for an old function start afresh
     sizes: list[int] = field(default_factory=list)  # under each order tried
     sifting: str = ""  # how the latest search ended
@@ -55,18 +58,43 @@ class Slot:
     def text(self) -> str:
         return self.source if self.mistyped is None else self.mistyped
 
-    def put(self, function: NamedAdd, text: str | None = None) -> None:
+    def put(self, function: Named, text: str | None = None) -> None:
         self.earlier = [*self.earlier, (self.function, self.source)][-_UNDO_STEPS:]
-        self._become(function, (write_formulas(function) or "") if text is None else text)
+        # Rounded weights would no longer be proportional, so an edge-valued diagram gets no text.
+        if text is None and isinstance(function, NamedAdd):
+            text = write_formulas(function)
+        self._become(function, text or "")
 
-    def put_reordered(self, function: NamedAdd) -> None:
+    def put_in_own_form(self, function: Named) -> None:
+        """It stays edge-valued if it is."""
+        edge_valued = isinstance(self.function, NamedEvdd)
+        self.put(function)
+        if edge_valued:
+            self.convert("evdd")
+
+    def convert(self, form: str) -> None:
+        """From the formulas if there are any, as a link will."""
+        if form == self.function.representation:
+            return
+        try:
+            convert = as_add if form == "add" else as_evdd
+            function = read_as(form, self.source) if self.source else convert(self.function)
+        except SMPError:
+            raise BudgetError(f"Its {FORMS[form]} form is too large to build.") from None
+        mistyped = self.mistyped
+        self._become(function, self.source)
+        if mistyped is not None:  # it may only have been too large for the other form
+            self.type(mistyped)
+
+    def put_reordered(self, function: Named) -> None:
         sizes = self.sizes or [self.function.diagram.size]
-        self.put(function, redeclared(self.source, function.variables) if self.source else None)
+        keeps_text = self.source and not SUM_OUT.search(self.source)
+        self.put(function, redeclared(self.source, function.variables) if keeps_text else None)
         self.sizes = [*sizes, function.diagram.size]
 
-    def type(self, text: str) -> None:
+    def type(self, text: str, form: str | None = None) -> None:
         try:
-            self.put(read_formulas(text), text)
+            self.put(read_as(form or self.function.representation, text), text)
         except SMPError as error:
             self.mistyped, self.refusal = text, Refusal.of(error)
 
@@ -84,7 +112,7 @@ class Slot:
         except SMPError as error:
             self.refusal = Refusal.of(error)
 
-    def _become(self, function: NamedAdd, text: str) -> None:
+    def _become(self, function: Named, text: str) -> None:
         self.function, self.source, self.mistyped, self.refusal = function, text, None, None
         self.sizes, self.sifting, self.step = [], "", 0
         self.revision += 1
@@ -104,6 +132,9 @@ class DiagramsState:
     samples: str = ""  # typed; if there are none, `sample_count` are drawn
     sample_count: int = 4
     seed: int = 0
+    width: int = OPENING_WIDTH
+    opposed: bool = False  # whether g is a merge's opposite message
+    merged_level: int = 0  # the one that is explained; if it was not merged, the first is
     moved: str | None = None  # the variable that Up and Down move
 
     @property
@@ -114,19 +145,37 @@ class DiagramsState:
     def slot(self) -> Slot:
         return self.slots[self.editing]
 
-    def sample_rows(self, f: NamedAdd) -> Rows:
+    @property
+    def title(self) -> str:
+        """Of the function in view."""
+        form = "ADD" if isinstance(self.slot.function, NamedAdd) else "edge-valued diagram"
+        return f"The {form} of {self.editing}"
+
+    def sample_rows(self, f: Named) -> Rows:
         if self.samples.strip():
             return parse_samples(self.samples, f.variables)
+        if isinstance(f, NamedEvdd):
+            return f.draw_rows(self.sample_count, self.seed)
         return draw_rows(f.diagram, self.sample_count, self.seed)
+
+    def convert(self, form: str) -> None:
+        """Both functions, the one in view first."""
+        with self.slot.attempt():
+            self.slot.convert(form)
+            for slot in self.slots.values():
+                with slot.attempt():
+                    slot.convert(form)
 
     def load(self, name: str | None) -> None:
         if name is None:
             return
         preset = PRESETS[name]
-        self.f.type(preset.f)
-        self.g.type(preset.g)
+        self.f.type(preset.f, preset.form)
+        self.g.type(preset.g, preset.form)
         self.preset, self.editing, self.epsilon = name, "f", preset.epsilon
         self.operator, self.samples, self.summed = preset.operator, preset.samples, []
+        self.width, self.opposed, self.merged_level = preset.width, False, 0
+        self.activity = preset.activity or self.activity
 
 
 def diagrams_state() -> DiagramsState:

@@ -12,10 +12,10 @@ from smp.course.notebook.packing import is_large, unpack_bytes, unpack_upload
 from smp.course.scene import Scene, Upload
 from smp.errors import SMPError
 from smp.formats import File
-from smp.inference.diagram import add_from_nodes
+from smp.inference.diagram import from_nodes
 from smp.model import Model
-from smp.representations.add.named import NamedAdd
 from smp.representations.add.syntax import declarations
+from smp.representations.evdd.named import Named
 from smp.ui.computing.waiting import Task, read
 from smp.ui.diagrams.state import diagrams_state
 from smp.ui.visitor.choices import Marginals
@@ -31,7 +31,7 @@ class Unpacked:
     model: Model | None
     exact: Marginals | None
     # What a scene cannot hold: functions too long for formulas, and a recipe's uploaded marginals.
-    functions: Mapping[str, NamedAdd]
+    functions: Mapping[str, Named]
     reference: tuple[bytes, str] | None
 
 
@@ -49,10 +49,8 @@ def _unpack(entry: Entry, files: Mapping[str, str]) -> Unpacked:
         model, exact = unpack_upload(scene.model, packed, scene.evidence, packed_exact)
     if packed_exact is not None and entry.exact_name:
         reference = unpack_bytes(packed_exact), entry.exact_name
-    functions: dict[str, NamedAdd] = {
-        one.name: add_from_nodes(one.variables, one.leaves, one.tests)
-        for one in entry.findings.operands
-        if not one.formulas
+    functions: dict[str, Named] = {
+        one.name: from_nodes(*one.nodes) for one in entry.findings.operands if not one.formulas
     }
     # Each has a stand-in over the same variables, by which the rest of the scene is read.
     stand_ins = {
