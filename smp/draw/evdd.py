@@ -3,6 +3,7 @@
 Every arc ends in the next row, so it is laid out here, for Graphviz and static SVG alike.
 """
 
+import itertools
 import math
 import re
 from collections import defaultdict
@@ -279,10 +280,10 @@ class EvddLayout:
 def _free_spot(
     curve: Sequence[Point], bow: float, half: float, taken: list[tuple[float, float, float]]
 ) -> Point | None:
-    """A place on the arc where a label of this `half` width covers no other, which it takes."""
+    """A place on or beside the arc where a label of this `half` width covers no other, which it takes."""
     (x0, y0), (x1, y1) = curve[0], curve[-1]
-    for t in (0.5, 0.38, 0.62, 0.3, 0.7):
-        x, y = x0 + t * (x1 - x0) + 3 * t * (1 - t) * bow, y0 + t * (y1 - y0)
+    for aside, t in itertools.product((0, half, -half), (0.5, 0.38, 0.62, 0.3, 0.7)):
+        x, y = aside + x0 + t * (x1 - x0) + 3 * t * (1 - t) * bow, y0 + t * (y1 - y0)
         if all(abs(x - at) > half + other or abs(y - down) > 10 for at, down, other in taken):
             taken.append((x, y, half))
             return x, y

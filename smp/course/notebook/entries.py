@@ -15,6 +15,7 @@ from smp.course.notebook.shapes import as_json
 from smp.course.scene import Scene, Upload
 from smp.course.worksheet import Worksheet
 from smp.draw.chart import MOST_LINES, Chart, HeatMap
+from smp.draw.evdd import EvddSketch
 from smp.draw.static.diagram import Sketch
 from smp.draw.static.network import Network
 from smp.errors import InputError
@@ -74,8 +75,13 @@ class PinnedDiagram:
     title: Title
     role: Literal["potential", "belief", "message", "f", "g", "result"]
     numbers: Numbers
-    sketch: Sketch
+    sketch: Sketch | None = None  # of an ADD
     clusters: tuple[int, ...] = ()  # whose potential or belief it is, or a message's two ends
+    edge_valued: EvddSketch | None = None
+
+    def __post_init__(self) -> None:
+        if (self.sketch is None) == (self.edge_valued is None):
+            raise InputError("A diagram needs either a sketch or an edge_valued one.")
 
 
 @dataclass(frozen=True)

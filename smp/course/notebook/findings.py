@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 from smp.compiled import Floats
@@ -21,6 +22,7 @@ from smp.course.notebook.entries import (
 from smp.draw.labels import shorten
 from smp.draw.marginals import shown_states
 from smp.draw.static.diagram import sketch_diagram
+from smp.draw.static.evdd import sketch_named
 from smp.experiments import marginal_error
 from smp.experiments.decomposition import Cell
 from smp.inference import Result, Settings
@@ -86,8 +88,10 @@ def _marginals(model: Model, estimate: Marginals, exact: Marginals | None) -> tu
 def pin_diagram(title: str, role: Any, diagram: Diagram, *clusters: int) -> PinnedDiagram:
     largest = diagram.log10_values[-1] if diagram.representation == "add" else None
     found = numbers(nodes=diagram.size, log10_total=diagram.log10_total, log10_largest=largest)
-    sketch = sketch_diagram(diagram._named)
-    return PinnedDiagram(shorten(title, LONGEST_TITLE), role, found, sketch, clusters)
+    pinned = partial(PinnedDiagram, shorten(title, LONGEST_TITLE), role, found, clusters=clusters)
+    if isinstance(named := diagram._named, NamedEvdd):
+        return pinned(edge_valued=sketch_named(named))
+    return pinned(sketch_diagram(named))
 
 
 def pin_operand(name: Any, function: Named, formulas: str) -> Operand:

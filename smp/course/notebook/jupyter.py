@@ -212,7 +212,8 @@ def _is_a_sweep(entry: Entry, series: Series) -> bool:
 
 
 def _repeatable(numbers: Numbers) -> dict[Any, float]:
-    return {name: value for name, value in numbers.items() if name != "seconds"}
+    """Costs are left out: seconds depend on the computer, and bytes on the version of SMP."""
+    return {name: value for name, value in numbers.items() if name not in ("seconds", "bytes")}
 
 
 def _settings(changes: Changes) -> str:

@@ -16,6 +16,7 @@ from smp.draw.labels import counted
 from smp.draw.marginals import Probability
 from smp.draw.static.chart import draw_chart, draw_probabilities
 from smp.draw.static.diagram import draw_sketch
+from smp.draw.static.evdd import draw_evdd_sketch
 from smp.draw.static.heat import draw_heat_map
 from smp.draw.static.network import draw_network
 
@@ -118,8 +119,14 @@ def _add_runs(root: Element, runs: Sequence[Run]) -> None:
 
 
 def _add_diagram(root: Element, diagram: PinnedDiagram) -> None:
-    legend = f"{counted(round(diagram.numbers.get('nodes', 0)), 'node')}. {diagram.sketch.legend}"
-    drawing = draw_sketch(diagram.sketch, f"{diagram.title}, as an ADD")
+    if (rows := diagram.edge_valued) is not None:
+        drawing = draw_evdd_sketch(rows, f"{diagram.title}, as an edge-valued diagram")
+        legend = rows.legend
+    else:
+        assert diagram.sketch is not None
+        drawing = draw_sketch(diagram.sketch, f"{diagram.title}, as an ADD")
+        legend = diagram.sketch.legend
+    legend = f"{counted(round(diagram.numbers.get('nodes', 0)), 'node')}. {legend}"
     _add_figure(root, diagram.title, legend).append(drawing)
 
 

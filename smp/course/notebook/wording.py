@@ -31,9 +31,9 @@ QUANTITIES: Mapping[Quantity, str] = MappingProxyType(
         "clusters": "Clusters",
         "bytes": "Size",
         "seconds": "Seconds",
-        "nodes": "ADD's nodes",
-        "log10_total": "ADD's log₁₀ total",
-        "log10_largest": "ADD's log₁₀ largest",
+        "nodes": "Diagram's nodes",
+        "log10_total": "Diagram's log₁₀ total",
+        "log10_largest": "Diagram's log₁₀ largest",
     }
 )
 
@@ -72,6 +72,6 @@ def describe_setup(entry: Entry) -> str:
     swept = entry.link.get("sweep", "").split(",")
     parts = [name_swept(settings, [axis for axis in SWEEPABLE if axis not in swept])]
     parts += [REPRESENTATIONS[settings.representation].plural] * (tab != "cost")
-    parts += [f"{settings.sampler} sampler", settings.update]
+    parts += [f"{settings.sampler} sampler", *[settings.update] * (settings.width == "all")]
     parts += [f"damping {settings.damping:g}"] * bool(settings.damping)
     return f"{entry.model}{observed}; {', '.join(parts)}, seed {settings.seed}."

@@ -9,11 +9,11 @@ from statistics import fmean
 from xml.etree.ElementTree import Element
 
 from smp.draw import diagram as folded
-from smp.draw.labels import format_log_value, shorten
+from smp.draw.labels import shorten
 from smp.draw.pictures.canvas import add, explain
-from smp.draw.static.svg import PAPER, label, new_drawing, stroke, text_width
+from smp.draw.static.svg import HALO, PAPER, label, new_drawing, stroke, text_width
 from smp.errors import InputError
-from smp.representations.evdd.named import Named, NamedEvdd
+from smp.representations.add.named import NamedAdd
 
 _NODE, _GAP, _MARGIN = 22, 8, 8
 _LEAST_STEP, _MOST_STEP = 34, 70
@@ -58,11 +58,8 @@ class Sketch:
         return self.tests[node] if node < len(self.tests) else len(self.rows)
 
 
-def sketch_diagram(function: Named) -> Sketch:
-    variables = function.variables
-    diagram, weights = (
-        function.as_nodes() if isinstance(function, NamedEvdd) else (function.diagram, None)
-    )
+def sketch_diagram(function: NamedAdd) -> Sketch:
+    diagram, variables = function.diagram, function.variables
     folding = folded.fold(diagram)
     tests = folding.opened + folding.folded
     number = {node: n for n, node in enumerate(tests + folding.leaves)}
@@ -71,17 +68,8 @@ def sketch_diagram(function: Named) -> Sketch:
     for node in folding.opened:
         states = variables[diagram.variable(node)].states
         for child, some, text in folded.arcs_from(diagram, node, states, number):
-            if weights is not None:
-                logs = {s: weights[node, states.index(s)] for s in some}
-                if not (some := [s for s in some if logs[s] > -math.inf]):
-                    continue
-                named = (f"{s}: " * (len(states) > 2) + format_log_value(logs[s]) for s in some)
-                text = shorten(" | ".join(named), _LONGEST_NAME)
-            dashed = len(states) <= 2 and some == [states[0]]
-            arcs.append(Arc(number[node], number[child], dashed, text))
+            arcs.append(Arc(number[node], number[child], not text and some[0] == states[0], text))
     legend = [folded.describe_arcs(variables, rows, _LONGEST_NAME)]
-    if weights is not None:
-        legend.append("A value is the total times the weights on its path; a | b is both states.")
     if folding.hidden:
         legend.append(f"Only the top is drawn; nodes folded away: {folding.hidden:,}.")
     values = map(diagram.log_value, folding.leaves)
@@ -201,9 +189,8 @@ def _draw_arc(
     )
     if arc.label:
         (x0, y0), (x1, y1) = points[:2]
-        halo = "stroke:var(--paper,#fff);stroke-width:3;paint-order:stroke"
         x, y = x0 + 0.7 * (x1 - x0), y0 + 0.62 * (y1 - y0)
-        label(drawing, shorten(arc.label, _LONGEST_NAME), x, y, font_size=10, style=halo)
+        label(drawing, shorten(arc.label, _LONGEST_NAME), x, y, font_size=10, style=HALO)
 
 
 def _draw_test(drawing: Element, x: float, y: float, name: str, opened: bool) -> None:

@@ -10,12 +10,14 @@ from smp.draw.labels import counted, shorten
 from smp.draw.pictures.canvas import add
 from smp.draw.static.chart import draw_chart, draw_probabilities
 from smp.draw.static.diagram import draw_sketch, sketch_diagram
+from smp.draw.static.evdd import draw_evdd_sketch, sketch_named
 from smp.draw.static.network import draw_network, network_of_clusters, network_of_variables
 from smp.draw.static.svg import label, markup, new_drawing, text_width
 from smp.experiments import Sweep
 from smp.inference import Result
 from smp.inference.diagram import Diagram
 from smp.model import Model
+from smp.representations.evdd.named import NamedEvdd
 
 _LEAST_WIDTH, _MARGIN, _LINE = 380, 10, 17
 
@@ -24,9 +26,13 @@ def draw_alone(thing: object) -> str | None:
     """SVG with its caption; None where there is nothing to draw, and Jupyter shows the repr."""
     match thing:
         case Diagram():
-            sketch = sketch_diagram(thing._named)
             size = f"{counted(thing.size, 'node')} over {counted(len(thing.variables), 'variable')}"
-            return _card(draw_sketch(sketch, "A decision diagram"), f"{size}. {sketch.legend}")
+            if isinstance(named := thing._named, NamedEvdd):
+                rows = sketch_named(named)
+                drawing = draw_evdd_sketch(rows, "An edge-valued diagram")
+                return _card(drawing, f"{size}. {rows.legend}")
+            sketch = sketch_diagram(named)
+            return _card(draw_sketch(sketch, "An ADD"), f"{size}. {sketch.legend}")
         case JoinGraph() if thing.clusters:
             network = network_of_clusters(thing)
             return _card(draw_network(network, "A cluster graph"), network.legend)

@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element, tostring
 from smp.draw.pictures.canvas import add
 
 PAPER = "fill:var(--paper,#fff)"
+HALO = "stroke:var(--paper,#fff);stroke-width:3;paint-order:stroke"
 FONT = "Helvetica, Arial, sans-serif"
 # Of the average letter, as a share of the font's size. No font is at hand to measure.
 _LETTER_WIDTH = 0.58

@@ -35,7 +35,7 @@ def stop_outdated(visitor: Visitor, curve: CurvePlan) -> None:
 
 def current_result(visitor: Visitor, status: DeltaGenerator) -> Result | None:
     """The run of the visitor's model and settings; or None, with the reason in `status`."""
-    model, settings = visitor.choice.model, visitor.settings
+    model, settings = visitor.choice.model, visitor.settings.as_run()
 
     def work(progress: Progress) -> list[Result]:
         return [infer(problem_of(model, progress), settings, progress=progress)]

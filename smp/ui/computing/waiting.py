@@ -1,7 +1,5 @@
 """Waiting for a job in a page's script, with a progress bar if the wait is long."""
 
-import gc
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -15,8 +13,7 @@ from smp.errors import ImpossibleEvidenceError
 from smp.formats import File
 from smp.formats.decoding import is_packed
 from smp.generators import FAMILIES, Recipe, sample_models
-from smp.inference import warm_up
-from smp.ui.computing.jobs import shared_pool
+from smp.ui.computing.compiling import edge_valued_compilation, first_compilation
 from smp.ui.pool.job import Job
 from smp.ui.pool.shared import usual_budget
 from smp.ui.streamlit_private import DeltaGenerator
@@ -33,8 +30,17 @@ _PROGRESS_SECONDS = 0.25
 _SMALL_FILE_BYTES = 2**18
 
 
-def wait_until_compiled(visitor: Visitor, status: DeltaGenerator) -> None:
-    job = _compilation()
+def wait_until_compiled(
+    visitor: Visitor, status: DeltaGenerator, edge_valued: bool = False
+) -> None:
+    """The edge-valued kernels are then compiled in the background, unless they are needed now."""
+    _wait_behind_notice(visitor, first_compilation(), status)
+    job = edge_valued_compilation()
+    if edge_valued:
+        _wait_behind_notice(visitor, job, status)
+
+
+def _wait_behind_notice(visitor: Visitor, job: Job[None], status: DeltaGenerator) -> None:
     if job.wait(_UNNOTICED_SECONDS):
         return
     with status.container(border=True):
@@ -46,19 +52,6 @@ def wait_until_compiled(visitor: Visitor, status: DeltaGenerator) -> None:
         )
         _show_progress(visitor, job, st.empty())
     status.empty()
-
-
-@st.cache_resource(max_entries=1, show_spinner=False)
-def _compilation() -> Job[None]:
-    def work(progress: Progress) -> list[None]:
-        warm_up(progress)
-        # What has been loaded by now stays, so the collector need not keep walking it.
-        gc.freeze()
-        return []
-
-    for process in shared_pool().processes[:1]:
-        process.open()
-    return Job[None](patience=math.inf).start(work)
 
 
 def awaited(

@@ -14,6 +14,7 @@ from smp.ui.explore.state import AXIS
 from smp.ui.panels.results import describe_runs
 from smp.ui.pool.job import Job
 from smp.ui.pool.work import CurvePlan
+from smp.ui.sidebar.controls import describe_unused
 from smp.ui.visitor.choices import Marginals
 from smp.ui.visitor.state import Visitor
 from smp.ui.widgets.figures import show_live_figure
@@ -64,6 +65,8 @@ def _show_points(
     else:
         sentences = [describe_curve(points, plan.vary), describe_runs(points, len(runs), planned)]
         sentences.append("" if job.error is None else str(job.error))
+    if plan.vary == "epsilon" and not visitor.settings.uses("epsilon"):
+        sentences.append(f"ε: {describe_unused(visitor.settings, 'epsilon')}")
     for item in skipped:
         value = name_value(plan.vary, item.value(plan.vary))
         sentences.append(f"No more runs at {value}: {item.error}")

@@ -5,17 +5,29 @@ from functools import partial
 import streamlit as st
 
 from smp import clock
+from smp.representations import Add, Evdd
 from smp.ui.computing import runs
+from smp.ui.computing.compiling import edge_valued_compilation
 from smp.ui.computing.redrawing import keep_drawing
-from smp.ui.explore.cluster_panels import show_cluster_function, show_cluster_graph, show_messages
+from smp.ui.explore.cluster_panels import (
+    choose_cluster,
+    choose_neighbour,
+    open_on_wide_message,
+    show_cluster_function,
+    show_cluster_graph,
+    show_messages,
+)
 from smp.ui.explore.curve_panel import show_curve
 from smp.ui.explore.state import AXIS
+from smp.ui.explore.width_panel import show_width_advice, show_width_figures
+from smp.ui.panels.forms import show_forms
 from smp.ui.panels.results import show_marginals, show_summary
 from smp.ui.picture import show_picture
 from smp.ui.pool.work import plan_curve
 from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.visitor.state import Visitor
 from smp.ui.widgets.figures import let_the_top_paint
+from smp.ui.widgets.headings import panel_heading
 from smp.ui.widgets.text import plain
 
 
@@ -28,27 +40,40 @@ def show_explore(visitor: Visitor, status: DeltaGenerator) -> None:
 
     graph_column, diagram_column = st.columns([2, 3], gap="medium")
     curve_column, summary_column = st.columns([3, 2], gap="medium")
-    picture_row, messages_row, marginals_row = (st.container(gap="xsmall") for _ in range(3))
+    forms_row, picture_row, messages_row, marginals_row = (
+        st.container(gap="xsmall") for _ in range(4)
+    )
 
+    exact_job = runs.exact_job(visitor)
     lit: tuple[int, ...] = ()
+    diagram = None
     if result.graph.clusters:
-        with graph_column, st.container(gap="xsmall"):
-            cluster = show_cluster_graph(visitor, result)
-        with diagram_column, st.container(gap="xsmall"):
-            show_cluster_function(result, cluster)
+        open_on_wide_message(visitor, result)
+        graph_panel = graph_column.container(gap="xsmall")
+        with graph_panel:
+            cluster = choose_cluster(visitor, result)
         with messages_row:
-            show_messages(visitor, result, cluster)
+            other = choose_neighbour(visitor, result, cluster)
+        with graph_panel:
+            show_cluster_graph(visitor, result)
+            show_width_advice(visitor, result)
+        with diagram_column, st.container(gap="xsmall"):
+            chosen, diagram, figures = show_cluster_function(visitor, result)
+        with messages_row:
+            show_messages(result, cluster, other)
         lit = result.graph.clusters[cluster]
     else:
         graph_column.info("This run has no clusters to draw.")
 
-    exact_job = runs.exact_job(visitor)
     baselines = runs.baseline_jobs(visitor, result)
     curve_job = runs.curve_job(visitor, plan)
     unfinished = runs.still_running([exact_job, *baselines.values()])
     awaited = [exact_job] if exact_job in unfinished else []
     exact = runs.marginals_of(exact_job)
 
+    if isinstance(diagram, Evdd) and chosen.role == "message":
+        with figures:
+            show_width_figures(result, diagram, exact)
     with summary_column, st.container(gap="xsmall"):
         summary = partial(show_summary, result, exact_job, exact, baselines)
         keep_drawing(visitor, "summary", summary, list(baselines.values()))
@@ -58,6 +83,22 @@ def show_explore(visitor: Visitor, status: DeltaGenerator) -> None:
     with picture_row:
         show_picture(visitor, result.marginals, exact, lit, result.samples, "picture")
     let_the_top_paint((result.model.digest, result.settings), top_sent)
+    if diagram is not None:
+        with forms_row:
+            _show_forms(visitor, diagram, chosen.name)
     with marginals_row:
         show_marginals(result, exact)
         st.caption(plain(" ".join(result.notes)))
+
+
+def _show_forms(visitor: Visitor, diagram: Add | Evdd, name: str) -> None:
+    panel_heading(f"{name}, in four forms", "forms")
+    compiling = edge_valued_compilation()
+
+    def draw() -> None:
+        if compiling.wait():
+            show_forms(diagram, visitor.choice.model.variables, "forms", name)
+        else:
+            st.caption("Getting the edge-valued diagrams ready…")
+
+    keep_drawing(visitor, "forms", draw, [compiling])

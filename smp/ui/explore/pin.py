@@ -1,4 +1,4 @@
-"""Explore pins the run, the selected cluster's ADD and the curve."""
+"""Explore pins the run, the selected cluster's diagram and the curve."""
 
 from dataclasses import replace
 
@@ -16,12 +16,12 @@ from smp.inference import Result
 from smp.inference.methods import METHODS
 from smp.model import Model
 from smp.ui.computing import runs
-from smp.ui.explore.state import AXIS, FUNCTION
+from smp.ui.explore.cluster_panels import ChosenFunction
+from smp.ui.explore.state import AXIS
 from smp.ui.panels.results import describe_runs
 from smp.ui.pins.entry import NO_EXACT, Pin
 from smp.ui.pool.work import Estimate, plan_curve
 from smp.ui.visitor.choices import Marginals
-from smp.ui.visitor.selection import select
 from smp.ui.visitor.state import Visitor
 
 _NO_CURVE = "The curve had no run when it was pinned."
@@ -31,8 +31,8 @@ def read_pin(visitor: Visitor) -> Pin:
     model, settings = visitor.choice.model, visitor.settings
     if (result := runs.current_result(visitor, st.empty())) is None:
         raise InputError("There is no run to pin.")
-    exact, role = runs.marginals_of(runs.exact_job(visitor)), FUNCTION.value.lower()
-    cluster = select(visitor, result).cluster if result.graph.clusters else None
+    exact = runs.marginals_of(runs.exact_job(visitor))
+    chosen = ChosenFunction.of(visitor, result) if result.graph.clusters else None
     baselines = {name: job.items for name, job in runs.baseline_jobs(visitor, result).items()}
     plan = plan_curve(model, settings, AXIS.value)
     done = [item for item in runs.curve_job(visitor, plan).items if isinstance(item, Trial)]
@@ -51,8 +51,8 @@ def read_pin(visitor: Visitor) -> Pin:
                 if not items
             )
         found = Findings(remarks, (pin_run(SMP, result, settings, exact), *others))
-        if cluster is not None:
-            found = _with_cluster(found, result, cluster, role)
+        if chosen is not None:
+            found = _with_cluster(found, result, chosen)
         cells = measure_cells(model, plan.vary, plan.values, done, exact)
         if not (points := [cell.point for cell in cells]):
             return replace(found, remarks=(*found.remarks, _NO_CURVE))
@@ -72,11 +72,11 @@ def _baseline(name: str, estimate: Estimate, model: Model, exact: Marginals) -> 
     return Run(name, {"method": method.name}, errors, converged=converged)
 
 
-def _with_cluster(found: Findings, result: Result, cluster: int, role: str) -> Findings:
-    found = replace(found, graph=network_of_clusters(result.graph, [cluster]))
+def _with_cluster(found: Findings, result: Result, chosen: ChosenFunction) -> Findings:
+    found = replace(found, graph=network_of_clusters(result.graph, chosen.clusters))
     try:
-        diagram = result.belief(cluster) if role == "belief" else result.potential(cluster)
+        diagram = getattr(result, chosen.role)(*chosen.clusters)
     except BudgetError as error:
-        return replace(found, remarks=(*found.remarks, f"The ADD is left out. {error}"))
-    title = f"The {role} of cluster {cluster}"
-    return replace(found, diagrams=(pin_diagram(title, role, diagram, cluster),))
+        return replace(found, remarks=(*found.remarks, f"The diagram is left out. {error}"))
+    pinned = pin_diagram(chosen.name, chosen.role, diagram, *chosen.clusters)
+    return replace(found, diagrams=(pinned,))

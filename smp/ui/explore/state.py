@@ -3,6 +3,15 @@
 from smp.course.fields import by_word
 from smp.inference.settings import SWEEPABLE
 from smp.ui.visitor.scenes import LinkedOption
+from smp.ui.visitor.state import Visitor, is_edge_valued
 
 FUNCTION = LinkedOption("function", "cluster-function", by_word(["Potential", "Belief"]))
+# A width bounds messages, so an edge-valued run opens on one.
+EDGE_VALUED_FUNCTION = LinkedOption(
+    "function", "edge-valued-function", by_word(["Message", "Potential", "Belief"])
+)
 AXIS = LinkedOption("curve", "curve-axis", by_word(SWEEPABLE))
+
+
+def function_option(visitor: Visitor) -> LinkedOption:
+    return EDGE_VALUED_FUNCTION if is_edge_valued(visitor.settings) else FUNCTION

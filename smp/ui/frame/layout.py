@@ -15,7 +15,7 @@ from smp.ui.sidebar.controls import show_controls
 from smp.ui.sidebar.model_picker import show_model_picker
 from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.visitor.scenes import PageLink, enter_page
-from smp.ui.visitor.state import Visitor, current_visitor
+from smp.ui.visitor.state import Visitor, current_visitor, is_edge_valued
 from smp.ui.widgets.components import component
 from smp.ui.widgets.text import plain
 
@@ -64,7 +64,7 @@ def show_page(
         show_pin(visitor)
         if link.page != "notebook":
             links.show_copy_link(visitor)
-    wait_until_compiled(visitor, status)
+    wait_until_compiled(visitor, status, link.has_model and is_edge_valued(visitor.settings))
     if (style := _ASSETS.parent / link.page / "page.css").exists():
         st.html(style)
     body(visitor, status)

@@ -74,15 +74,16 @@ def drawable(function: Function) -> Add | Evdd:
 
 def show_function(
     function: Callable[[], Function], model: Model, key: str, name: str, height: int
-) -> None:
+) -> Add | Evdd | None:
     """`function` is called here, since making it can exceed the memory limit as converting can."""
     try:
         diagram = drawable(function())
     except SMPError as error:
         st.warning(plain(str(error)), title="Too large to draw")
-    else:
-        entries = f"**{counted(diagram.size, 'node')}** against **{_entries(diagram)}**."
-        show_diagram(diagram, model.variables, key, name, height, entries)
+        return None
+    entries = f"**{counted(diagram.size, 'node')}** against **{_entries(diagram)}**."
+    show_diagram(diagram, model.variables, key, name, height, entries)
+    return diagram
 
 
 def show_three_ways(

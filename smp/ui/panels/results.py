@@ -66,18 +66,19 @@ def _show_errors(result: Result, exact: Marginals, baselines: Mapping[str, Job[E
     for name in ["SMP", *baselines]:
         if name in errors:
             error, mark = errors[name], "" if estimates[name].converged else " (unconverged)"
-            kl = f"**{_format_error(error.kl)}**" if error.kl == lowest else _format_error(error.kl)
-            rows.append([name + mark, kl, _format_error(error.max_abs), f"{error.missed:,}"])
+            kl = f"**{format_error(error.kl)}**" if error.kl == lowest else format_error(error.kl)
+            rows.append([name + mark, kl, format_error(error.max_abs), f"{error.missed:,}"])
         else:
             rows.append([name, "…" if baselines[name].error is None else "too costly", "", ""])
     st.markdown(markdown_table(row[: len(columns)] for row in rows))
-    legend = "IJGP has the same clusters, but no samples and no ε."
+    legend = "IJGP has the same clusters, but no samples and no "
+    legend += "ε." if result.settings.width == "all" else "width."
     if "Missed" in columns:
         legend += " Missed: variables with a possible value estimated at zero."
     st.caption(legend)
 
 
-def _format_error(error: float) -> str:
+def format_error(error: float) -> str:
     return "≈ 0" if 0 < error < ROUNDING else format_value(error)
 
 

@@ -24,7 +24,7 @@ from smp.ui.widgets.components import component
 from smp.ui.widgets.text import plain
 
 _PINS = {
-    "explore": (explore.read_pin, "this run, the selected cluster's ADD and the curve"),
+    "explore": (explore.read_pin, "this run, the selected cluster's diagram and the curve"),
     "messages": (messages.read_pin, "this step's message and marginals"),
     "diagrams": (diagrams.read_pin, "this function, or this operator's operands and result"),
     "tradeoffs": (tradeoffs.read_pin, "this tab's figure, with the runs done so far"),

@@ -19,7 +19,7 @@ import psutil
 from smp.budget import Progress
 from smp.errors import BudgetError, SMPError
 from smp.experiments.worker import WorkerLostError, WorkerProcess
-from smp.inference import warm_up
+from smp.inference.warm_up import warm_up, warm_up_edge_valued
 from smp.ui.pool.job import Item, Job, Work, fit_to_show
 from smp.ui.pool.turns import Turns
 
@@ -139,6 +139,12 @@ class _Host:
         if not ended:
             self._jobs[number] = job, len(items)
         return _News(items[sent:], job.progress, ended, job.error)
+
+
+def compile_edge_valued() -> None:
+    """For a process of its own, which leaves the kernels in the cache."""
+    _step_back()
+    warm_up_edge_valued()
 
 
 def _step_back() -> None:

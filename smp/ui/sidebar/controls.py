@@ -1,5 +1,7 @@
 """The sidebar's controls, one for each row of the table of settings that has a place there."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -7,7 +9,7 @@ import streamlit as st
 from smp.draw.labels import format_setting
 from smp.inference.methods import METHODS
 from smp.inference.setting_row import Setting
-from smp.inference.settings import LARGEST_SEED, LINKED
+from smp.inference.settings import LARGEST_SEED, LINKED, Settings
 from smp.ui.visitor.state import Visitor
 
 _SLIDER_STEPS = 20
@@ -17,20 +19,58 @@ def show_controls(visitor: Visitor) -> None:
     if (method := METHODS[visitor.settings.method]).name != LINKED["method"].default:
         st.caption(f"Your link runs **{method.title}**.")
     shown = {name: row for name, row in LINKED.items() if name not in visitor.hidden}
-    values = {row.name: _ask(visitor, n, row) for n, row in shown.items() if row.sidebar == "main"}
+    _take_values(visitor, shown)
+    for name, row in shown.items():
+        if row.sidebar == "main":
+            _ask(visitor, name, row)
     if more := {name: row for name, row in shown.items() if row.sidebar == "more"}:
         with st.expander("More settings", type="compact"):
-            values |= {row.name: _ask(visitor, name, row) for name, row in more.items()}
-    visitor.adjust(visitor.settings.changed(**values))
+            for name, row in more.items():
+                _ask(visitor, name, row)
 
 
-def _ask(visitor: Visitor, name: str, row: Setting) -> Any:
-    locked, value = name in visitor.locked, getattr(visitor.settings, row.name)
+def _take_values(visitor: Visitor, shown: Mapping[str, Setting]) -> None:
+    """Before any control is drawn, since one can move another."""
+    keys = {name: _key(visitor, name) for name in shown}
+    given = {name: st.session_state[key] for name, key in keys.items() if key in st.session_state}
+    settings = visitor.settings.changed(**{shown[name].name: v for name, v in given.items()})
+    if not visitor.clashes(settings):
+        visitor.adjust(settings)
+    visitor.overruled.update(
+        n for n, v in given.items() if getattr(visitor.settings, shown[n].name) != v
+    )
+
+
+def _key(visitor: Visitor, name: str) -> str:
+    return f"{name}-{visitor.revision}" + f"-{visitor.overruled[name]}" * (
+        name in visitor.overruled
+    )
+
+
+def _ask(visitor: Visitor, name: str, row: Setting) -> None:
+    settings = visitor.settings
+    # A width and its representation move together, so a link that fixes one may fix the other.
+    others = [v for v in (*row.stops, *row.choices) if v != getattr(settings, row.name)]
+    locked = name in visitor.locked or bool(
+        (visitor.locked or visitor.hidden)
+        and others
+        and all(visitor.clashes(settings.changed(**{row.name: v})) for v in others)
+    )
     is_slider = bool(row.stops) or row.kind is float  # which brings its own gap
     with st.container(key=f"control-{name}", gap=None if is_slider else "xxsmall"):
-        value = _widget(row, value, key=f"{name}-{visitor.revision}", disabled=locked)
-        st.caption(row.help + " **Locked by the link.**" * locked)
-    return value
+        _widget(row, getattr(settings, row.name), key=_key(visitor, name), disabled=locked)
+        about = (
+            row.help if settings.uses(row.name) else f"**{describe_unused(settings, row.name)}**"
+        )
+        st.caption(about + " **Locked by the link.**" * locked)
+
+
+def describe_unused(settings: Settings, name: str) -> str:
+    """With the setting that is the cause."""
+    for row in LINKED.values():
+        if replace(settings, **{row.name: row.default}).uses(name):
+            return f"Not used with {row.symbol} = {format_setting(getattr(settings, row.name))}."
+    return "Not used with these settings."
 
 
 def _widget(row: Setting, value: Any, **shared: Any) -> Any:

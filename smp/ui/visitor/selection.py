@@ -7,24 +7,26 @@ from smp.clusters import JoinGraph
 from smp.course.fields import Fields, problem, whole
 from smp.draw.cluster_graph import clusters_around
 from smp.draw.labels import counted
-from smp.inference import Result
+from smp.inference import Result, Settings
 from smp.inference.representations import REPRESENTATIONS
 from smp.inference.trace import Trace
+from smp.model import Model
 from smp.representations import Add, table_size
-from smp.ui.visitor.state import Selection, Visitor
+from smp.ui.visitor.state import GraphIdentity, Selection, Visitor
 
 # The most nodes whose labels can be read from the back of a room.
 _READABLE_NODES = 22
 # Bounds on the search for a cluster to open on, which the visitor waits for.
 _WIDTHS_TRIED = 10
 _TRIED_PER_WIDTH = 10
+_EDGES_TRIED = 100
 _MOST_ROWS_TRIED = 2**12
 _MOST_CLUSTERS = 10**9
 
 
 def select(visitor: Visitor, result: Result | Trace, picked: int | None = None) -> Selection:
     """Move to `picked`, or stay; on a graph that is new to the visitor, choose for them."""
-    graph, identity = result.graph, (result.model.digest, result.settings.i_bound)
+    graph, identity = result.graph, graph_identity(result.model, result.settings)
     selection = visitor.selection
     if selection is not None and selection.graph == identity and not selection.shown:
         selection = _checked(visitor, selection, graph)
@@ -58,8 +60,13 @@ def restore_selection(visitor: Visitor, fields: Fields, neighbour: bool = True) 
         visitor.selection = Selection(_graph_of(visitor), cluster, frozenset(), other)
 
 
-def _graph_of(visitor: Visitor) -> tuple[str, int | str]:
-    return visitor.choice.model.digest, visitor.settings.i_bound
+def graph_identity(model: Model, settings: Settings) -> GraphIdentity:
+    settings = settings.as_run()
+    return model.digest, settings.i_bound, settings.elimination_order
+
+
+def _graph_of(visitor: Visitor) -> GraphIdentity:
+    return graph_identity(visitor.choice.model, visitor.settings)
 
 
 def _checked(visitor: Visitor, linked: Selection, graph: JoinGraph) -> Selection | None:
@@ -83,6 +90,19 @@ def follow_message(visitor: Visitor, trace: Trace, sender: int, receiver: int) -
         shown = clusters_around(trace.graph, sender) | {receiver}
     visitor.selection = Selection(selection.graph, sender, shown)
     return visitor.selection
+
+
+def select_wide_message(visitor: Visitor, result: Result) -> None:
+    """The largest message on the widest separators, unless a link has just named a cluster."""
+    graph, state = result.graph, result.state
+    assert state is not None
+    identity, now = graph_identity(result.model, result.settings), visitor.selection
+    if not graph.edges or (now is not None and now.graph == identity and not now.shown):
+        return
+    widest = sorted(graph.edges, key=lambda edge: -len(edge[2]))[:_EDGES_TRIED]
+    ends = [pair for a, b, _ in widest for pair in ((a, b), (b, a))]
+    sender, receiver = max(ends, key=lambda pair: state.message(*pair).size)
+    visitor.selection = Selection(identity, sender, clusters_around(graph, sender), receiver)
 
 
 def opening_cluster(result: Result | Trace) -> int:

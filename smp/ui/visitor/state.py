@@ -1,5 +1,6 @@
 """What one visitor has chosen. It lasts across pages and errors, for as long as their tab."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -9,7 +10,7 @@ import streamlit as st
 from smp.errors import SMPError
 from smp.generators import sample_models
 from smp.inference import Settings
-from smp.inference.representations import QUICKEST
+from smp.inference.representations import QUICKEST, REPRESENTATIONS
 from smp.inference.settings import LINKED
 from smp.ui.computing.jobs import Jobs
 from smp.ui.pool.shared import problem_of
@@ -17,13 +18,15 @@ from smp.ui.server.limits import MEMORY_LIMIT_MB, TIME_LIMIT_SECONDS
 from smp.ui.visitor.choices import ModelChoice, from_sample
 
 OPENING_SAMPLE = "ising-classroom"
+# The model's digest, the i-bound and the elimination order.
+GraphIdentity = tuple[str, int | str, str]
 
 
 @dataclass(frozen=True)
 class Selection:
     """A cluster of one graph, and the clusters drawn around it."""
 
-    graph: tuple[str, int | str]  # the model's digest and the i-bound
+    graph: GraphIdentity
     cluster: int
     shown: frozenset[int]  # empty if it came from a link, and is yet to be checked
     neighbour: int | None = None  # whose messages Explore shows
@@ -40,6 +43,8 @@ class Visitor:
     previous: tuple[ModelChoice, Settings] | None = None
     # Part of the controls' keys: raising it makes them show values that were set from outside.
     revision: int = 0
+    # The same for one control, which another has moved. That other keeps the keyboard.
+    overruled: Counter[str] = field(default_factory=Counter)
     # The controls that their link hides or locks, and what was wrong with it.
     hidden: frozenset[str] = frozenset()
     locked: frozenset[str] = frozenset()
@@ -68,12 +73,7 @@ class Visitor:
 
         Refused if that would change one that the link fixes.
         """
-        fixed = self._fixed()
-        if clashes := [
-            name
-            for name, row in LINKED.items()
-            if row.name in fixed and getattr(settings, row.name) != fixed[row.name]
-        ]:
+        if clashes := self.clashes(settings):
             self.refusal = (
                 f"That would change {', '.join(clashes)}, which your link hides or locks."
             )
@@ -81,6 +81,15 @@ class Visitor:
         self.settings, self.refusal = settings, None
         self.revision += 1
         return True
+
+    def clashes(self, settings: Settings) -> list[str]:
+        """The controls that the link fixes, and that `settings` would change."""
+        fixed = self._fixed()
+        return [
+            name
+            for name, row in LINKED.items()
+            if row.name in fixed and getattr(settings, row.name) != fixed[row.name]
+        ]
 
     def set_evidence(self, evidence: Mapping[int, int]) -> None:
         """Observe just these variables; or, if that is impossible, say so and change nothing."""
@@ -117,7 +126,11 @@ class Visitor:
 
 
 def suggested_settings(sample: str, settings: Settings) -> Settings:
-    return replace(settings, **sample_models()[sample].suggested)
+    return settings.changed(**sample_models()[sample].suggested)
+
+
+def is_edge_valued(settings: Settings) -> bool:
+    return settings.uses("width") and REPRESENTATIONS[settings.representation].has_width
 
 
 def current_visitor() -> Visitor:
