@@ -27,6 +27,9 @@ from tests.browser.messages_page import MessagesPage
 
 REPEATS = 5
 STEPS = 10
+SPARSE_SEED = "New seed: diagrams redrawn"
+NARROW_SEED = "New seed at width 4: diagrams redrawn"
+NARROW_TREE = "Dial to width 4, junction tree: diagrams redrawn"
 
 # Watches from inside the page, so that Playwright's own polling is not part of any figure.
 # The clock starts at the visitor's key press or click.
@@ -93,7 +96,7 @@ def measure_controls(explore: ExplorePage) -> dict[str, list[float]]:
         settle(explore)
         explore.part("control-seed").get_by_role("spinbutton").press("ArrowUp")
         redrawn, points, finished = observed(page, "redrawn", "points", "finished")
-        seconds["New seed: diagrams redrawn"].append(redrawn)
+        seconds[SPARSE_SEED].append(redrawn)
         seconds["New seed: the curve's first points"].append(points)
         seconds["New seed: 10 runs of 6 points"].append(finished)
     for key in ("ArrowLeft", "ArrowLeft", "ArrowRight", "ArrowRight", "ArrowRight"):
@@ -104,11 +107,35 @@ def measure_controls(explore: ExplorePage) -> dict[str, list[float]]:
         settle(explore)
         explore.drawing("cluster-graph").locator(".node.related").last.click()
         seconds["Click on a cluster: its ADD drawn"] += observed(page, "redrawn")
+    seconds |= measure_width(explore)
     explore.press("ADD")
     for key in ("ArrowLeft", "ArrowLeft", "ArrowLeft", "ArrowRight", "ArrowRight"):
         settle(explore)
         explore.slider("i").press(key)
         seconds["New i-bound, computed on ADDs"] += observed(page, "redrawn")
+    return seconds
+
+
+def measure_width(explore: ExplorePage) -> dict[str, list[float]]:
+    """Width 4 on the opening settings and on the junction tree. It ends on the opening settings."""
+    page, seconds, opening = explore.page, defaultdict(list), explore.page.url
+    explore.slide_to("width", "4", "ArrowLeft")
+    page.get_by_text("Widest row").wait_for()
+    for _ in range(REPEATS):
+        settle(explore)
+        explore.part("control-seed").get_by_role("spinbutton").press("ArrowUp")
+        seconds[NARROW_SEED] += observed(page, "redrawn")
+    explore.part("junction-tree").get_by_role("button").first.click()
+    page.get_by_text("Not used with k = all").first.wait_for()
+    for key in ["ArrowLeft", "ArrowRight"] * REPEATS:
+        settle(explore)
+        explore.slider("width").press(key)
+        if key == "ArrowRight":
+            seconds[NARROW_TREE] += observed(page, "redrawn")
+        else:
+            observed(page, "redrawn")
+    page.goto(opening)
+    explore.drawing("cluster-add").wait_for()
     return seconds
 
 
@@ -120,6 +147,9 @@ def measure_explore(page: Page, folder: str) -> dict[str, list[float]]:
         seconds = {"First start: notice shown": [time.perf_counter() - started]}
         explore.drawing("cluster-add").wait_for()
         seconds["First start: result drawn"] = [time.perf_counter() - started]
+        # So that compiling in the background takes no time from what is measured next.
+        explore.drawing("forms-evdd").wait_for(timeout=600_000)
+        seconds["First start: edge-valued diagrams ready"] = [time.perf_counter() - started]
         return seconds | measure_controls(explore)
 
 
@@ -189,6 +219,9 @@ def main() -> None:
     print(f"{'':52}{'median':>8}{'worst':>8}")
     for name, values in seconds.items():
         print(f"{name:52}{statistics.median(values):7.2f}s{max(values):7.2f}s")
+    for name in (NARROW_SEED, NARROW_TREE) if SPARSE_SEED in seconds else ():
+        ratio = statistics.median(seconds[name]) / statistics.median(seconds[SPARSE_SEED])
+        print(f"{name:52}{ratio:7.2f} times a new seed on sparse tables")
 
 
 if __name__ == "__main__":

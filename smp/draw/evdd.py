@@ -280,7 +280,7 @@ class EvddLayout:
 def _free_spot(
     curve: Sequence[Point], bow: float, half: float, taken: list[tuple[float, float, float]]
 ) -> Point | None:
-    """A place on or beside the arc where a label of this `half` width covers no other, which it takes."""
+    """Take a place on or beside the arc where a label of this `half` width covers no other."""
     (x0, y0), (x1, y1) = curve[0], curve[-1]
     for aside, t in itertools.product((0, half, -half), (0.5, 0.38, 0.62, 0.3, 0.7)):
         x, y = aside + x0 + t * (x1 - x0) + 3 * t * (1 - t) * bow, y0 + t * (y1 - y0)

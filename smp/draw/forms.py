@@ -46,7 +46,7 @@ def forms_of(function: Function) -> Forms:
             add = replace(evdd, memory=min(evdd.memory, _MEMORY)).by_levels()
         else:
             add = Add.of(function)
-            evdd = Evdd.of(add)
+            evdd = Evdd.of(replace(add, memory=min(add.memory, _MEMORY)))
     except OutOfMemoryError:
         if add is None and evdd is None:
             raise

@@ -6,11 +6,14 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from smp.experiments import marginal_error
 from smp.generators import sample_models
 from smp.inference import infer
 from smp.locations import APP_ROOT
 from smp.model import Model, TableFactor, Variable
+from smp.ui.computing.compiling import edge_valued_compilation
 from smp.ui.computing.runs import baseline_jobs, curve_job
+from smp.ui.panels.results import format_error
 from smp.ui.pool.work import plan_curve
 from smp.ui.visitor.choices import ModelChoice, from_sample
 
@@ -24,6 +27,14 @@ def page():
     yield page
     assert not page.exception
     page.session_state["visitor"].jobs.stop_unless("curve", None)
+
+
+def control(page, label):
+    return next(w for w in [*page.select_slider, *page.sidebar.button_group] if w.label == label)
+
+
+def captions(page):
+    return " ".join(caption.value for caption in page.caption)
 
 
 def current_curve(page):
@@ -53,6 +64,7 @@ def test_an_unusual_model_is_drawn(page, model):
     text = " ".join(element.value for element in [*page.markdown, *page.caption])
     assert "60 of 60 runs" in text
     assert "nan" not in text.lower()
+    assert not control(page, "Width").set_value(1).run().error
 
 
 def test_a_model_that_a_run_finds_impossible_gives_way_to_the_one_before(page):
@@ -74,7 +86,8 @@ def test_a_sample_brings_its_suggested_settings_and_keeps_the_rest(page):
     )
     assert settings == replace(settings, seed=5, **suggested)
     assert [slider.value for slider in page.select_slider] == [
-        suggested[name] for name in ("i_bound", "k", "epsilon")
+        *(suggested[name] for name in ("i_bound", "k", "epsilon")),
+        "all",
     ]
 
 
@@ -165,3 +178,42 @@ def test_the_picture_follows_a_name_and_stays_there_when_it_is_observed(page):
     page.button(key="picture-observe").click().run()
     assert visitor.choice.model.evidence == {255: 1}
     assert any("Bits 233–256" in caption.value for caption in page.caption)
+
+
+def test_the_dial_and_the_representation_move_each_other(page):
+    visitor = page.session_state["visitor"]
+    control(page, "Width").set_value(8).run().run()
+    assert (visitor.settings.width, control(page, "Representation").value) == (8, "evdd")
+    assert captions(page).count("Not used with width = 8") == 2
+    assert "Nothing is merged: no message has a row of over 4 nodes" in captions(page)
+    assert not page.warning
+    control(page, "Representation").set_value("table").run().run()
+    assert (visitor.settings.representation, control(page, "Width").value) == ("table", "all")
+
+
+def test_a_link_that_locks_the_representation_locks_the_dial(page):
+    page.session_state["visitor"].locked = frozenset({"representation"})
+    assert control(page.run(), "Width").disabled
+    assert "junction-tree" not in [button.key for button in page.button]
+
+
+def test_the_dial_narrows_one_message_while_the_error_grows(page):
+    visitor, edges, errors = page.session_state["visitor"], set(), []
+    page.button(key="junction-tree").click().run()
+    for width in (8, 4, 1):
+        control(page, "Width").set_value(width).run()
+        result = infer(visitor.choice.model, visitor.settings)
+        edges.add(edge := (visitor.selection.cluster, visitor.selection.neighbour))
+        errors.append(marginal_error(result.model, visitor.choice.exact, result.marginals).kl)
+        entries = 2 ** max(len(separator) for *_, separator in result.graph.edges)
+        figures = [width, result.message(*edge).size, entries, format_error(errors[-1])]
+        assert [metric.value for metric in page.metric] == list(map(str, figures))
+    assert len(edges) == 1
+    assert errors == sorted(errors)
+
+
+def test_the_chosen_function_is_shown_in_four_forms(page):
+    assert edge_valued_compilation().wait(300)
+    sizes = [bar.proto.body for bar in page.run().get("html") if "<b>" in bar.proto.body]
+    assert len(sizes) == 4
+    assert "16 entries, <b>128 bytes" in sizes[0]

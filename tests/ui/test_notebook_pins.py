@@ -14,9 +14,12 @@ from streamlit.testing.v1 import AppTest
 import smp
 from smp.course.links import link_fields
 from smp.course.notebook.book import Notebook, format_notebook, parse_notebook
+from smp.course.notebook.comparison import differing_settings
 from smp.course.notebook.jupyter import format_jupyter
+from smp.course.notebook.markup import findings_markup
 from smp.course.notebook.store import NotebookStore
 from smp.course.scene import Scene
+from smp.draw.static.svg import markup
 from smp.experiments.paper import classroom
 from smp.formats import Channel, File, format_marginals, format_native
 from smp.generators import Recipe
@@ -81,6 +84,12 @@ def upload(page):
     return page.run()
 
 
+def narrow(page):
+    visitor = page.session_state["visitor"]
+    visitor.choose_settings(visitor.settings.changed(i_bound="tree", k="all", epsilon=0.1, width=1))
+    return page.run()
+
+
 def no_answer(*_):
     raise smp.BudgetError("Too costly.")
 
@@ -119,6 +128,7 @@ def pin_everything():
     pin_on("diagrams", f"{FUNCTIONS}restriction", lengthen)
     pin_on("tradeoffs", f"{SWEPT}variable&sweep=k&compare=samples")
     pin_on("lessons", "lesson=2-representations")
+    pin_on("explore", "curve=width", narrow)
     pin_on("messages", "step=2&show=cluster&cluster=1")
     pin_on("diagrams", "f=A:2&g=B%26~C:3&function=g")
     for operator in ("product", "division", "projection", "quantisation&bin=2^-2", "sum&summed=0"):
@@ -141,7 +151,7 @@ def quick():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(paper_panel, "classroom_runs", quick_paper)
         patch.setattr("smp.ui.computing.jobs.shared_pool", lambda: Pool.of(0))
-        patch.setattr("smp.ui.computing.waiting.shared_pool", lambda: Pool.of(0))
+        patch.setattr("smp.ui.computing.compiling.shared_pool", lambda: Pool.of(0))
         yield
 
 
@@ -179,6 +189,24 @@ def test_the_export_uses_the_public_names_alone(notebook):
     assert {n.attr for n in attributes if getattr(n.value, "id", "") == "smp"} <= set(smp.__all__)
     assert [node.attr for node in attributes if node.attr.startswith("_")] == []
     assert re.findall(r"^(?:from|import) smp.*", code, re.MULTILINE) == ["import smp"]
+
+
+def test_a_run_with_a_width_is_drawn_compared_and_reopened_as_it_was(notebook):
+    (entry,) = (entry for entry in notebook.entries if entry.link.get("width") == "1")
+    (message,) = entry.findings.diagrams
+    drawn = markup(findings_markup(entry.findings))
+    assert (message.role, drawn.count('class="mass"')) == ("message", message.numbers["nodes"] - 1)
+    assert differing_settings([notebook.entries[0], entry])["width"] == ["all", "1"]
+    page = AppTest.from_file(str(APP_ROOT / "pages" / "explore.py"), default_timeout=300)
+    page.query_params.update(entry.link)
+    headings = [heading.value for heading in page.run().header]
+    assert "Message {} → {}".format(*message.clusters) in headings
+
+
+def test_the_export_does_not_check_bytes_which_versions_count_differently(notebook):
+    points = [p for e in notebook.entries for series in e.findings.series for p in series.points]
+    assert any("bytes" in point.numbers for point in points)
+    assert "'bytes':" not in format_jupyter(notebook)
 
 
 def test_a_tab_is_pinned_as_it_is_drawn(notebook):

@@ -19,6 +19,7 @@ from smp.draw.curve import SYMBOLS, name_value
 from smp.draw.labels import shorten
 from smp.draw.tradeoffs.parts import SMP
 from smp.experiments.ranges import in_order
+from smp.inference.settings import IMPLIED, LINKED
 
 MOST_COMPARED = 6
 
@@ -68,6 +69,13 @@ def _lowest_rows(entries: list[Entry]) -> list[list[str]]:
 def differing_settings(entries: list[Entry]) -> dict[str, list[str]]:
     """By its name in a link. One that only some entries have counts if it differs among those."""
     links = [{"page": PAGES[entry.page], **entry.link} for entry in entries]
+    for link in (link for link in links if "representation" in link):
+        # A link leaves out the settings that older links imply.
+        link |= {
+            n: str(row.implied)
+            for n, row in LINKED.items()
+            if row.name in IMPLIED and n not in link
+        }
     return {
         name: [link.get(name, "–") or "none" for link in links]
         for name in dict.fromkeys(name for link in links for name in link)

@@ -19,11 +19,12 @@ def sketch_named(function: NamedEvdd) -> EvddSketch:
     diagram, variables = function.diagram, function.variables
     folding = fold_evdd(diagram, most=_MOST_NODES)
     legend = [describe_arcs(variables, diagram.variables, _LONGEST_NAME), LEGEND]
+    legend.insert(0, "A value is the total times the weights on its path.")
     if folding.hidden:
         legend.append(f"Nodes folded away: {folding.hidden:,}.")
     sketch = sketch_evdd(diagram, variables, folding)
     names = tuple(shorten(name, _LONGEST_NAME) for name in sketch.rows)
-    return replace(sketch, rows=names, legend=" ".join(legend).strip())
+    return replace(sketch, rows=names, legend=" ".join(filter(None, legend)))
 
 
 def draw_evdd_sketch(sketch: EvddSketch, description: str) -> Element:
