@@ -4,4 +4,4 @@ from smp.ui.diagrams.link import LINK
 from smp.ui.diagrams.page import show_diagrams
 from smp.ui.frame.layout import show_page
 
-show_page(LINK, show_diagrams)
+show_page(LINK, show_diagrams, edge_valued=True)

@@ -26,11 +26,15 @@ _keep_focus = component(__file__, "keep_focus")
 
 
 def show_page(
-    link: PageLink, body: Callable[[Visitor, DeltaGenerator], None], model_heading: bool = False
+    link: PageLink,
+    body: Callable[[Visitor, DeltaGenerator], None],
+    model_heading: bool = False,
+    edge_valued: bool = False,
 ) -> None:
     """`body` is given the visitor and a place for progress, and must return rather than stop.
 
     Each page calls this itself, because a deep link to a fresh server can skip `app.py`.
+    An `edge_valued` page needs those kernels whatever the visitor's settings.
     """
     ensure_navigation()
     st.set_page_config(
@@ -64,7 +68,8 @@ def show_page(
         show_pin(visitor)
         if link.page != "notebook":
             links.show_copy_link(visitor)
-    wait_until_compiled(visitor, status, link.has_model and is_edge_valued(visitor.settings))
+    edge_valued |= link.has_model and is_edge_valued(visitor.settings)
+    wait_until_compiled(visitor, status, edge_valued)
     if (style := _ASSETS.parent / link.page / "page.css").exists():
         st.html(style)
     body(visitor, status)
