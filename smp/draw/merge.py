@@ -60,7 +60,7 @@ def draw_merged_level(merge: Merge, level: MergedLevel, variables: Sequence[Vari
         if len(group) > MOST_MEMBERS:
             more = group[MOST_MEMBERS - 1 :]
             rows[MOST_MEMBERS - 1 :] = [row(more, f"{len(more):,} more")]
-        fate = f"<b>{len(group):,} joined</b> cost&nbsp;{format_value(_cost(group))}"
+        fate = f"<b>{len(group):,} joined</b> <span>cost {format_value(_cost(group))}</span>"
         colour = GROUP_COLOURS[coloured.index(group)] if group in coloured else palette.GREY
         blocks.append((colour, fate if len(group) > 1 else "kept", rows))
     if others := tuple(one for group in unlisted for one in group):

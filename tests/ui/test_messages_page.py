@@ -14,7 +14,7 @@ from smp.locations import APP_ROOT
 from smp.model import Model, TableFactor, Variable
 from smp.ui.messages.colouring import Colours
 from smp.ui.messages.provenance import explain, log_value_at
-from smp.ui.messages.walk import THE_END, StageValue, Walk, end_of_iteration, next_merge
+from smp.ui.messages.walk import THE_END, StageValue, Walk, end_of_iteration
 from smp.ui.visitor.choices import ModelChoice, from_sample
 from smp.ui.visitor.state import Visitor
 
@@ -201,7 +201,7 @@ def test_a_sum_differs_from_the_exact_one_only_if_a_partial_product_was_merged()
 def test_seeking_visits_every_merge_and_then_the_first_again():
     trace, walk, visited = narrow_trace(), Walk(), []
     while len(set(visited)) == len(visited):
-        walk.seek("any")
+        walk.seek("next")
         while walk.busy:
             walk.pursue(trace, seconds=-1)
         visited.append(walk.position)
@@ -219,10 +219,10 @@ def test_the_page_leads_from_no_merge_to_one_that_the_opposite_judged():
         text = press(page, "forward")
     assert "Nothing was merged here" in text
     assert "has not been sent yet" in press(page, "next-merge")
-    assert "Each bar is KL" in press(page, "judged-merge")
+    assert "Each bar is KL" in press(page, "dearest-merge")
     trace, walk = page.session_state["messages"].trace, page.session_state["messages"].walk
-    assert walk.position == next_merge(trace, 0, "judged")
-    there = trace.steps[walk.position - 1]
+    there, way_down = trace.steps[walk.position - 1], trace.steps[len(trace.schedule) // 2 :]
+    assert there.own_cost == max(step.own_cost for step in way_down)
     press(page, "to-opposite")
     back = trace.steps[walk.position - 1]
     assert (back.sender, back.receiver) == (there.receiver, there.sender)

@@ -19,6 +19,7 @@ from smp.course.notebook.jupyter import format_jupyter
 from smp.course.notebook.markup import findings_markup
 from smp.course.notebook.store import NotebookStore
 from smp.course.scene import Scene
+from smp.draw.labels import format_value
 from smp.draw.static.svg import markup
 from smp.experiments.paper import classroom
 from smp.formats import Channel, File, format_marginals, format_native
@@ -299,3 +300,16 @@ def test_a_model_too_large_to_keep_is_pinned_without_its_file(monkeypatch):
     assert (store.notebook.files, store.notebook.entries[0].model_file) == ({}, "")
     assert "keep their files" in store.notebook.entries[0].findings.remarks[-1]
     assert 'smp.read_model(\\"it\'s.smp\\")' in format_jupyter(store.notebook)
+
+
+def test_a_merge_is_linked_at_its_level_and_pinned_with_its_cost(monkeypatch):
+    narrow = smp.Settings(representation="evdd", i_bound="tree", k="all", width=1)
+    monkeypatch.setitem(globals(), "SETTINGS", narrow)
+    page = open_page("messages", "step=2&level=1&colour=merges", store := NotebookStore())
+    state = page.session_state["messages"]
+    assert (state.walk.level, state.walk.colouring) == (1, "Merges")
+    assert "Pinned as entry 1" in pin(page)
+    (entry,) = store.notebook.entries
+    assert f"cost {format_value(state.trace.steps[1].own_cost)}." in entry.findings.remarks[0]
+    assert entry.findings.diagrams[1].numbers["nodes"] == state.trace.frame(2).stages.message.size
+    assert "level=1" in repr(entry).replace("': '", "=")

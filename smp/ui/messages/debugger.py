@@ -43,7 +43,7 @@ def show_debugger(trace: Trace, walk: Walk) -> None:
         else:
             button("play", "Play", "play_arrow", play, last)
         if trace.rule.width:
-            seek, none = partial(walk.seek, "any"), not may_merge(trace, "any")
+            seek, none = partial(walk.seek, "next"), not may_merge(trace, "next")
             button("next-merge", "Next merge", "merge", seek, none)
         iterate = go(lambda: end_of_iteration(trace, walk.step))
         button("iterate", "Next iteration", "laps", iterate, last)
@@ -73,7 +73,7 @@ def show_algorithm(trace: Trace, walk: Walk, frame: Frame) -> None:
     drawn = "no samples (k = all)" if samples is None else counted(len(samples), "sample")
     each = f"quantised with ε = {format_setting(rule.epsilon)}"
     if rule.width:
-        each = f"merged to width {rule.width:,} as its opposite message judges"
+        each = f"merged to width {rule.width:,}, as judged by its opposite"
     until = "Up and down the tree" if trace.in_passes else "Until convergence"
     lines = {
         SAMPLES: f"Draw {drawn} from the model.",

@@ -26,7 +26,8 @@ from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.widgets.headings import panel_heading
 from smp.ui.widgets.text import plain
 
-_HEIGHT = 218
+_HEIGHT, _TALL_HEIGHT = 218, 290
+_FEW_LEVELS = 5
 _TABLE_HEIGHT = 132
 # Functions of the whole cluster have more columns than those of an edge.
 _WIDTHS = MappingProxyType({"potential": 1.2, "product": 1.45, "belief": 1.45})
@@ -158,6 +159,7 @@ def current_entry(walk: Walk, shown: list[Shown]) -> StageValue:
 
 def show_stages(trace: Trace, shown: list[Shown], hide_zero: bool) -> None:
     variables = trace.model.variables
+    tall = trace.edge_valued and len(shown[-1].function.scope) > _FEW_LEVELS
     views = [function_panel.view_of(_diagram(one), f"stage-{one.stage}") for one in shown]
     with st.container(horizontal=True, gap="xsmall", key="stage-row"):
         for one, view in zip(shown, views, strict=True):
@@ -165,7 +167,7 @@ def show_stages(trace: Trace, shown: list[Shown], hide_zero: bool) -> None:
             folding = view.fold(diagram)
             sizes = function_panel.describe_sizes(diagram, emphasis="")
             caption = f"{sizes} {function_panel.describe_folding(variables, view, folding)}"
-            look = one.title, _HEIGHT, hide_zero, caption, one.marks
+            look = one.title, _TALL_HEIGHT if tall else _HEIGHT, hide_zero, caption, one.marks
             function_panel.show_folded(diagram, variables, view, folding, key, *look)
     for one, view in zip(shown, views, strict=True):
         function_panel.show_way_up(view, f"stage-{one.stage}", f"Back up in “{one.title}”")

@@ -18,8 +18,8 @@ THE_END = 10**9
 Stage = Literal[
     "support", "potential", "belief", "product", "summed", "quantised", "merged", "message"
 ]
-# Any merged message, or only one whose opposite had been sent.
-MergeKind = Literal["any", "judged"]
+# The dearest is of those so far whose opposite message had been sent.
+MergeKind = Literal["next", "dearest"]
 
 # A long run is computed in slices, between which the page is drawn and Pause is heard.
 _SLICE_SECONDS = 0.8
@@ -50,13 +50,13 @@ class Walk:
     position: int = SAMPLES
     goal: int | None = None  # a position that is still being computed
     route: Route | None = None  # to that goal, if a link set it
-    seeking: MergeKind | None = None  # the goal is the next such merge
+    seeking: MergeKind | None = None  # the goal is this merge
     spent: float = 0.0  # seconds of computing towards that goal
     playing: bool = False
     # Whether the selected cluster is shown in place of this step's message.
     inspecting: bool = False
     entry: StageValue | None = None
-    level: int | None = None  # of this step's merge, if not the first that was too wide
+    level: int | None = None  # of this step's merge, if not the dearest
     colouring: str = "Size"
     moved_at: float = field(default=0.0, compare=False)
 
@@ -77,7 +77,7 @@ class Walk:
         self.goal = max(goal, SAMPLES)
 
     def seek(self, kind: MergeKind) -> None:
-        """Head for the next merge. After the last comes the first, and with none, the end."""
+        """After the last merge comes the first. A run that has none goes to its end."""
         self.head_for(THE_END)
         self.seeking = kind
 
@@ -97,15 +97,15 @@ class Walk:
         deadline, started, route = clock.wall() + seconds, clock.now(), self.route
         sent = route.sent if route else {}
         if seeking := self.seeking:
-            goal = next_merge(trace, self.step, seeking) or goal
+            goal = find_merge(trace, self.step, seeking) or goal
         while len(trace) < goal and trace.can_advance(sent):
             trace.advance(sent, progress)
             if seeking:
-                goal = next_merge(trace, len(trace) - 1, seeking) or goal
+                goal = find_merge(trace, len(trace) - 1, seeking) or goal
             if clock.wall() > deadline:
                 break
         if seeking and goal == THE_END and trace.finished:
-            goal = next_merge(trace, 0, seeking) or goal
+            goal = find_merge(trace, 0, seeking) or goal
         self.arrive(min(goal, len(trace)))
         self.spent += clock.now() - started
         if self.position < goal and trace.can_advance(sent):
@@ -128,19 +128,24 @@ class Walk:
         self.arrive(self.step + 1)
 
 
-def next_merge(trace: Trace, step: int, kind: MergeKind) -> int | None:
-    """The first step after `step`, of those so far, whose message was merged."""
-    answered = set(trace.last_sent(step)) if kind == "judged" else set()
-    for number, later in enumerate(trace.steps[step:], step + 1):
-        if later.own_cost and (kind == "any" or (later.receiver, later.sender) in answered):
-            return number
-        answered.add((later.sender, later.receiver))
-    return None
+def find_merge(trace: Trace, step: int, kind: MergeKind) -> int | None:
+    """The next merged message after `step`; or, once an iteration is complete, the dearest."""
+    steps = trace.steps
+    if kind == "next":
+        return next((n for n, later in enumerate(steps[step:], step + 1) if later.own_cost), None)
+    if not steps or (steps[-1].scheduled % len(trace.schedule) and not trace.finished):
+        return None
+    sent, costs = set(), {}
+    for number, one in enumerate(steps, 1):
+        if one.own_cost and (one.receiver, one.sender) in sent:
+            costs[number] = one.own_cost
+        sent.add((one.sender, one.receiver))
+    return max(costs, key=costs.__getitem__, default=None)
 
 
 def may_merge(trace: Trace, kind: MergeKind) -> bool:
     """False once the run is known to have no such merge."""
-    return not trace.finished or next_merge(trace, 0, kind) is not None
+    return not trace.finished or find_merge(trace, 0, kind) is not None
 
 
 def end_of_iteration(trace: Trace, step: int) -> int:

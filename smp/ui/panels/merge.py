@@ -27,8 +27,8 @@ def show_merged_level(merge: Merge, level: MergedLevel, variables: Sequence[Vari
     st.html(Path(__file__).with_suffix(".css"))
     st.html(f"<div class=merge-rows tabindex=0>{draw_merged_level(merge, level, variables)}</div>")
     st.caption(
-        "A row is a node that this level would have had. Joining costs its posterior × how far "
-        "it moves, squared, so unlikely or alike rows are joined first."
+        "A row is a node that this level would have had, after any merges above it. Joining costs "
+        "its posterior × how far it moves, squared, so unlikely or alike rows are joined first."
     )
 
 
