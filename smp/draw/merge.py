@@ -12,7 +12,7 @@ from smp.representations.evdd.explanation import Merge, MergeCandidate, MergedLe
 
 GROUP_COLOURS = (palette.ORANGE, palette.GREEN, palette.PURPLE, palette.BLUE, palette.VERMILION)
 MOST_GROUPS, MOST_MEMBERS = 16, 6
-_MOST_NAMED = 4  # variables of a path
+_LONGEST_PATH, _LONGEST_STATE = 24, 8  # characters
 
 _Group = tuple[MergeCandidate, ...]
 
@@ -41,7 +41,8 @@ def merge_marks(diagram: Evdd, merge: Merge, level: MergedLevel) -> dict[tuple[i
 def draw_merged_level(merge: Merge, level: MergedLevel, variables: Sequence[Variable]) -> str:
     """Each candidate's own mass beside its posterior, grouped by the node that it became."""
     above = merge.result.variables[: level.level]
-    named = range(max(0, len(above) - _MOST_NAMED), len(above))
+    room = 1 + min(_LONGEST_STATE, max(len(state) for v in above for state in variables[v].states))
+    named = range(max(0, len(above) - _LONGEST_PATH // room), len(above))
     cut = "… " if named.start else ""
     coloured = coloured_groups(level)
     rest = [group for group in level.groups if group not in coloured]
@@ -50,7 +51,7 @@ def draw_merged_level(merge: Merge, level: MergedLevel, variables: Sequence[Vari
     def row(members: _Group, label: str = "") -> tuple[str, float, float]:
         path = members[0].path
         hint = "" if label else list_states(variables, dict(zip(above, path, strict=True)), 40)
-        states = " ".join(shorten(variables[above[n]].states[path[n]], 8) for n in named)
+        states = " ".join(shorten(variables[above[n]].states[path[n]], room - 1) for n in named)
         cell = f'<td title="{html.escape(hint)}">{html.escape(label or cut + states)}</td>'
         return cell, sum(one.own_mass for one in members), sum(one.posterior for one in members)
 
@@ -68,7 +69,8 @@ def draw_merged_level(merge: Merge, level: MergedLevel, variables: Sequence[Vari
         blocks.append((palette.GREY, fate, [row(others, f"{len(others):,} more")]))
 
     longest = max(max(masses) for _, _, rows in blocks for _, *masses in rows) or 1.0
-    names = ", ".join(shorten(variables[above[n]].name, 12) for n in named)
+    listing = [shorten(variables[above[n]].name, 12) for n in named]
+    names = ", ".join(listing) if len(listing) <= 4 else f"{listing[0]} down to {listing[-1]}"
     parts = [
         f"<table class=merge><thead><tr><th>Reached by<small>{html.escape(cut + names)}</small>"
         "<th>Own mass<small>this message alone</small><th>Posterior<small>× the opposite</small>"

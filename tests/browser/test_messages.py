@@ -3,12 +3,17 @@
 import math
 import re
 from pathlib import Path
+from urllib.parse import urlencode
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from smp.course.links import link_fields
+from smp.course.scene import Scene
+from smp.draw.merge import GROUP_COLOURS
+from smp.generators import Recipe
 from smp.inference import Problem, Settings
 from smp.inference.trace import Trace
 from smp.ui.visitor.choices import from_sample
@@ -215,3 +220,19 @@ def test_odd_names_show_as_typed_on_the_page_and_in_downloads(visit, tmp_path):
         assert name.get("fill").startswith("rgb(")
         assert name.get("fill") != background
         messages.page.close()
+
+
+def test_a_merge_has_the_same_colours_in_its_bars_and_its_diagrams(visit, address):
+    settings = Settings(representation="evdd", i_bound="tree", k="all", width=2)
+    scene = Scene(
+        "messages", Recipe("ising", {"rows": 4, "columns": 4}), {}, settings, {"step": "1"}
+    )
+    messages = MessagesPage(visit(f"{address}/messages?{urlencode(link_fields(scene))}").page)
+    messages.wait_for_step(1)
+    messages.part("dearest-merge").locator("button:visible").click()
+    expect(messages.page.locator(".merge.errors")).to_contain_text("Judged by the opposite")
+    joined = messages.page.locator(f'.merge tbody[style*="{GROUP_COLOURS[0]}"]')
+    expect(joined).to_contain_text(f"{joined.locator('tr').count()} joined")
+    marked = f'ellipse[fill="{GROUP_COLOURS[0]}"]'
+    expect(messages.stage("message").locator(marked)).to_have_count(1)
+    expect(messages.stage("summed").locator(marked).nth(1)).to_be_attached()

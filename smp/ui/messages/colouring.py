@@ -49,7 +49,8 @@ class Colours:
     def _support(self, _: Frame, shown: Collection[int], edges: list[tuple[int, int]]) -> Shading:
         graph = self._trace.graph
         shares = {cluster_id(c): self._log_share(graph.clusters[c]) for c in shown}
-        shares |= {edge_id(a, b): self._log_share(graph.separator(a, b)) for a, b in edges}
+        if not self._trace.rule.width:  # with one, the samples restrict only the clusters
+            shares |= {edge_id(a, b): self._log_share(graph.separator(a, b)) for a, b in edges}
         least = min(shares.values())
         if least > -1e-12:
             return Shading(dict.fromkeys(shares, 0.0), "Every assignment is kept here.")

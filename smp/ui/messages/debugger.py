@@ -74,10 +74,11 @@ def show_algorithm(trace: Trace, walk: Walk, frame: Frame) -> None:
     each = f"quantised with ε = {format_setting(rule.epsilon)}"
     if rule.width:
         each = f"merged to width {rule.width:,}, as judged by its opposite"
+    parts = "cluster" if rule.width else "cluster and edge"
     until = "Up and down the tree" if trace.in_passes else "Until convergence"
     lines = {
         SAMPLES: f"Draw {drawn} from the model.",
-        PROJECTION: "Project them on each cluster and edge: 1 where a sample falls, else 0.",
+        PROJECTION: f"Project them on each {parts}: 1 where a sample falls, else 0.",
         FACTORS: "Multiply each factor into one cluster.",
         FACTORS + 1: f"{until}, send {update} messages, each {each}.",
     }

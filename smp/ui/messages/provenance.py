@@ -128,9 +128,8 @@ def _operands(
     for neighbour, message in incoming.items():
         value = number(log_value_at(message, at))
         if (step := sent.get((neighbour, cluster))) is None:
-            cells.append(
-                WorkingCell(value, hint="Not sent yet: still even over its edge's support")
-            )
+            over = "" if trace.rule.width else " over its edge's support"
+            cells.append(WorkingCell(value, hint=f"Not sent yet: still even{over}"))
         else:
             link = Link(StageValue("message", {v: at[v] for v in message.scope}), step)
             cells.append(WorkingCell(value, link, f"Go to step {step:,}, which sent it"))
