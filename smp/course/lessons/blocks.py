@@ -76,7 +76,7 @@ def _check_figure(figure: Figure, table: TomlTable) -> None:
         elif key not in table.values and used and key in ("vary", "lines"):
             raise InputError(f"This figure needs the key {key}.")
     if vary and "estimates" in views and vary.key not in SWEEPABLE:
-        raise InputError("The view estimates can vary only i, k or epsilon.")
+        raise InputError("The view estimates can vary only i, k, epsilon or width.")
     along = [term for _, line in figure.lines for term in line.terms]
     along += [Term(None, (), "kl")] * ("estimates" in views)
     single = [term for _, one in figure.numbers for term in one.terms]

@@ -19,8 +19,11 @@ from smp.experiments.sweeps import all_trials, in_rounds
 from smp.experiments.trials import Runner, Trial
 from smp.generators import FAMILIES, Recipe
 from smp.inference import Settings
+from smp.inference.planning import graph_for
+from smp.inference.representations import NARROW
 from smp.inference.settings import LINKED
 from smp.inference.trace import Trace
+from smp.inference.warm_up import warm_up_edge_valued
 from smp.representations.add.named import WORKING_MEMORY, NamedAdd
 from smp.representations.add.paths import draw_rows
 from smp.representations.add.syntax import parse_samples
@@ -52,6 +55,7 @@ class Calculator:
         self._budget = Budget(memory=int(limits.megabytes * 2**20), progress=self._tick)
         self._trials: dict[Case, list[Trial]] = {}
         self._stages: dict[Case, LossStages] = {}
+        self._compiled = False
 
     @property
     def out_of_time(self) -> bool:
@@ -84,7 +88,7 @@ class Calculator:
         return self.study(run).runner(self._budget)
 
     def graph(self, run: Case) -> JoinGraph:
-        return self._runner(run).problem.graph(run["i"], self._budget)
+        return graph_for(self._runner(run).problem, self.settings(run), self._budget)
 
     def exact(self, run: Case) -> Marginals:
         limits = self._limits
@@ -96,10 +100,20 @@ class Calculator:
     def trials(self, run: Case) -> list[Trial]:
         """One for each of its runs, with seeds s, s + 1, …"""
         if run not in self._trials:
+            if run["representation"] == NARROW.name:
+                self._compile_edge_valued()
             wanted = in_rounds([self.settings(run)], run["runs"])
             trials = all_trials(self._runner(run), wanted, self._tick)
             self._trials[run] = [self._stopped(run, trial) for trial in trials]
         return self._trials[run]
+
+    def _compile_edge_valued(self) -> None:
+        """That is not the lesson's work, so it must not use up its time."""
+        if not self._compiled:
+            started = clock.cpu()
+            warm_up_edge_valued(self._progress)
+            self._deadline += clock.cpu() - started
+            self._compiled = True
 
     def _stopped(self, run: Case, trial: Trial) -> Trial:
         """As it stands after the number of messages that the lesson gives."""

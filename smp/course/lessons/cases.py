@@ -11,8 +11,9 @@ from smp.draw.labels import shorten
 from smp.errors import InputError
 from smp.generators import FAMILIES, Option
 from smp.inference.methods import METHODS
+from smp.inference.planning import require_width
 from smp.inference.setting_row import Setting
-from smp.inference.settings import LARGEST_SEED, LINKED
+from smp.inference.settings import LARGEST_SEED, LINKED, Settings
 from smp.notation import parse_number
 from smp.representations.add.syntax import MOST_CHARACTERS, parse_script
 
@@ -216,6 +217,8 @@ def _check_run(run: Case) -> None:
     method = METHODS[run["method"]]
     if method.parts == ("samples",) and run["k"] == "all":
         raise InputError(f"The method {method.name} needs a number for k.")
+    if method.passes_messages:
+        require_width(Settings(representation=run["representation"], width=run["width"]))
     if run["messages"] != "all" and not method.passes_messages:
         raise InputError("Only the method smp sends messages.")
 
