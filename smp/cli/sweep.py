@@ -31,7 +31,7 @@ from smp.experiments.measures import Marginals
 from smp.experiments.pool import local_cores
 from smp.experiments.records import SweepRecord, format_sweep
 from smp.experiments.saving import SavedSweep, SweepSoFar
-from smp.experiments.sweeps import settings_at, sweep_runs, why_ignored
+from smp.experiments.sweeps import left_out_by_width, settings_at, sweep_runs
 from smp.experiments.trials import Failure, Runner, Trial
 from smp.formats import Channel, read_files, read_samples
 from smp.formats.limits import MAX_VARIABLES
@@ -103,8 +103,12 @@ def sweep_command(
         store = saved or sweep
         progress = stack.enter_context(progress_bar()) or (lambda stage, done: None)
         runner = Runner(Problem(model, budget), given=given)
-        if len(axis) > 1 and (why := why_ignored(settings, vary)):
-            warn(why)
+        if len(axis) > 1 and settings.method not in SWEEPABLE[vary].methods:
+            warn(f"The method {settings.method} ignores {vary}, so every point is the same.")
+        for note in dict.fromkeys(
+            note for value in axis for note in left_out_by_width(sweep.first_at(value), [vary])
+        ):
+            warn(note)
         if exact is None and sweep.exact is None:
             exact = _exact_marginals(runner.problem, settings, progress)
         if exact is not None:

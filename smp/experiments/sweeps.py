@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from typing import Any
@@ -18,7 +18,7 @@ from smp.inference import Problem, Settings, infer
 from smp.inference.planning import require_width
 from smp.inference.problem import as_problem
 from smp.inference.setting_row import Value
-from smp.inference.settings import SWEEPABLE
+from smp.inference.settings import SETTINGS, SWEEPABLE
 from smp.model import Model
 
 # The settings of a point's first run, and the number of a run there.
@@ -28,6 +28,11 @@ Pool = Callable[[Callable[..., Any], int], AbstractContextManager[Cores]]
 
 # A core is handed about this much work, or it would mostly wait for its next quick run.
 _SECONDS_AHEAD = 0.1
+_UNDER_A_WIDTH = {
+    "epsilon": "ε changes nothing under a width, since merging nodes takes the place of its bins.",
+    "update": "The update rule changes nothing under a width, where messages are always "
+    "sum-product: dividing would widen them.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,15 +81,15 @@ def settings_at(vary: str, values: Sequence[Value], settings: Settings) -> dict[
     return firsts
 
 
-def why_ignored(settings: Settings, vary: str) -> str:
-    """Why a sweep of this setting would have the same answer at every point, if it would."""
-    row = SWEEPABLE[vary]
-    if settings.uses(row.name):
-        return ""
-    cause = f"The method {settings.method} ignores {vary}"
-    if settings.method in row.methods:
-        cause = f"With a width, merging takes the place of {row.symbol}"
-    return f"{cause}, so every point is the same."
+def left_out_by_width(settings: Settings, axes: Collection[str]) -> list[str]:
+    """Why nothing changes with those settings that are swept or set, but that a width replaces."""
+    return [
+        why
+        for name, why in _UNDER_A_WIDTH.items()
+        if (name in axes or getattr(settings, name) != SETTINGS[name].default)
+        and not settings.uses(name)
+        and replace(settings, width="all").uses(name)
+    ]
 
 
 def in_rounds(points: Iterable[Settings], runs: int) -> list[Wanted]:

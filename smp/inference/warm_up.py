@@ -7,10 +7,11 @@ from smp.budget import DEFAULT_MEMORY_MB, Progress
 from smp.inference.exact.components import WeightedFormula
 from smp.inference.methods import METHODS
 from smp.inference.problem import Problem
+from smp.inference.representations import NARROW
 from smp.inference.run import draw_samples, infer
 from smp.inference.settings import Settings
 from smp.inference.solvers import exact
-from smp.model import Model, TableFactor, Variable
+from smp.model import Model, Parity, TableFactor, Variable
 
 # Spins have a sampling kernel of their own. Any other model takes the general one.
 _SPINS = ((3.0, 1.0), (1.0, 2.0))
@@ -61,6 +62,9 @@ def warm_up_for(settings: Settings) -> None:
     if (samples := infer(_triangle(_SPINS), small).samples) is not None:
         samples.log_product([0])  # which only a run too large for `small_runs` calls by itself
     infer(with_zeros, replace(small, sampler="search"))
+    if settings.representation == NARROW.name:
+        # Constraints take a kernel of their own, and a triangle has none.
+        NARROW.function.from_factor(Parity((0, 1)), {0: 2, 1: 2})
     if METHODS[settings.method].solve is exact:
         # A triangle is solved on tables, so the model counter has to be called by itself.
         WeightedFormula(with_zeros.simplified, with_zeros.orders().leanest).start()

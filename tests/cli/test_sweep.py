@@ -223,7 +223,7 @@ def test_a_sweep_of_the_width_is_saved_and_resumed(run, name):
 
 def test_a_sweep_of_epsilon_under_a_width_says_why_nothing_changes(run):
     line = "sweep grid.uai --vary epsilon --values 0,0.5 --representation evdd --width 2 --runs 1"
-    assert "merging takes the place of ε" in run(line)[2]
+    assert "ε changes nothing under a width" in run(line)[2]
 
 
 def test_the_frozen_journal_resumes(run):

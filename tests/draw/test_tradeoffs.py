@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from smp.draw.tradeoffs.costs import SIZE, TIME, describe_costs, draw_costs
+from smp.draw.tradeoffs.dials import FLOOR, describe_dials, dial_chart, draw_dials
 from smp.draw.tradeoffs.errors import draw_errors, error_chart
 from smp.draw.tradeoffs.estimates import describe_estimates
 from smp.draw.tradeoffs.heat import Grid, describe_heat_map, draw_heat_map
@@ -162,3 +163,55 @@ def test_the_figure_has_the_lines_and_axes_of_the_chart_that_a_pin_keeps():
         "i-bound",
         chart.ticks,
     )
+
+
+def dials_of(**lines):
+    """Each line's points are a value, a bias and a size in kB."""
+    return {
+        vary: [cell_of(value, bias, size=1000 * size) for value, bias, size in points]
+        for vary, points in lines.items()
+    }
+
+
+@pytest.mark.parametrize(
+    ("cells", "sentence"),
+    [
+        (
+            dials_of(i=[(2, 0.1, 1), ("tree", 0, 900)], width=[(1, 0.2, 2), (4, 0.001, 5)]),
+            "For the bytes, width buys the most accuracy: width = 4 (5 kB) gives a mean squared "
+            "error of 1e-6, for which the next best needs 900 kB (i = tree). For less than 5 kB, "
+            "i = 2 does best. The lowest error takes i = tree (900 kB).",
+        ),
+        (
+            dials_of(k=[(4, 0.1, 1), (64, 0, 2)], width=[(1, 0.2, 20), (4, 0.001, 50)]),
+            "For the bytes, k buys the most accuracy: k = 64 (2 kB) gives a mean squared error of "
+            "1e-9 or less, which no other dial reaches here.",
+        ),
+        (
+            dials_of(i=[(2, 0, 3)], width=[(1, 0, 2)]),
+            "No dial has the lead. The lowest error costs least at width = 1 (2 kB).",
+        ),
+        (dials_of(i=[(2, 0.1, 3)], width=[]), ""),
+    ],
+    ids=["the width wins", "the width loses", "all are exact", "nothing to compare"],
+)
+def test_the_sentence_names_the_dial_that_pays(cells, sentence):
+    assert describe_dials(cells, SIZE, SQUARED) == sentence
+
+
+def test_a_dial_is_named_beside_its_line_which_ends_where_it_is_exact():
+    cells = dials_of(
+        width=[(1, 0.1, 1), (2, 0, 2), (4, 0, 3)], epsilon=[(0.0, 0, 900), (0.5, 0.1, 500)]
+    )
+    width, epsilon = dial_chart(cells, SIZE, SQUARED).lines
+    assert np.allclose(width.points, [(1000, 0.01), (2000, FLOOR)], atol=0)
+    assert np.allclose(epsilon.points, [(500_000, 0.01), (900_000, FLOOR)], atol=0)
+    figure = draw_dials(cells, SIZE, SQUARED)
+    places = {
+        name: 10**a.x
+        for a in figure.layout.annotations
+        for name in ("width", "ε")
+        if name in a.text
+    }
+    assert places["width"] < 3000 < 300_000 < places["ε"]
+    assert figure.data[0].line.width > figure.data[1].line.width

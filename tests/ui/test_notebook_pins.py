@@ -138,6 +138,9 @@ def pin_everything():
     pin_on("diagrams", f"{FUNCTIONS}merge&f.form=evdd", keep_merged)
     for tab in ("curve&sweep=k&log=true", "curve&show=split", "heat", "cost"):
         pin_on("tradeoffs", SWEPT + tab)
+    pin_on("tradeoffs", "tab=dials&runs=1&show=mse")
+    for tab in ("curve&sweep=width", "heat&sweep=k,width"):
+        pin_on("tradeoffs", f"values.width=1,all&{SWEPT}{tab}")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("smp.ui.computing.runs.estimate", no_answer)
         pin_on("tradeoffs", f"{SWEPT}curve")
@@ -213,7 +216,7 @@ def test_the_export_does_not_check_bytes_which_versions_count_differently(notebo
 def test_a_tab_is_pinned_as_it_is_drawn(notebook):
     (forced,) = (entry for entry in notebook.entries if entry.link.get("log") == "true")
     assert forced.findings.charts[0].logarithmic
-    (found,) = (entry.findings for entry in notebook.entries if entry.link.get("tab") == "heat")
+    (found,) = (entry.findings for entry in notebook.entries if entry.link.get("sweep") == "i,k")
     heat = found.heat_map
     drawn = {(heat.columns[p.column], heat.rows[p.row]): p.error for p in heat.patches}
     model = smp.ising(**GRID.options).observe({0: 1})

@@ -6,11 +6,14 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from smp import Settings, infer, ising
+from smp.draw.tradeoffs.parts import OVERLAYS, UNRESTRICTED
 from smp.experiments import trials
+from smp.inference.settings import SWEEPABLE
 from smp.locations import APP_ROOT
 from smp.model import Model, TableFactor, Variable
 from smp.ui.computing.jobs import Jobs, Pool
 from smp.ui.tradeoffs import tune_panel
+from smp.ui.tradeoffs.studies import cost_study, curve_study, dial_study, heat_study
 from smp.ui.visitor.choices import ModelChoice
 
 A, B, C = map(Variable, "ABC")
@@ -54,7 +57,8 @@ def settled(page, view="Curve"):
 )
 def test_every_view_draws_an_unusual_model(model):
     page = open_page(model)
-    for view, runs in (("Curve", 20), ("One variable", 20), ("Heat map", 20), ("Cost", 18)):
+    views = {"Curve": 20, "Which dial pays": 75, "One variable": 20, "Heat map": 20, "Cost": 24}
+    for view, runs in views.items():
         text = settled(page, view)
         assert f"{runs} of {runs} runs done" in text
         assert "nan" not in text.lower()
@@ -71,6 +75,55 @@ def test_without_an_exact_answer_there_is_variance_and_a_reason():
     assert "memory limit" in text
     assert "Raise the limit" not in text
     assert "The variance" in text
+
+
+def test_without_an_exact_answer_the_dials_are_not_compared():
+    page = open_page(ising(rows=18, columns=18, coupling=0.1), memory_limit=1)
+    text = settled(page, "Which dial pays")
+    assert "need the exact marginals" in text
+    assert "runs done" not in text
+
+
+def test_each_dial_is_turned_alone_whatever_the_sidebar_says():
+    study = dial_study(GRID, Settings(representation="evdd", width=2, k=8, epsilon=0.5), 3)
+    exact = {"i": "tree", "k": "all", "epsilon": 0, "width": "all"}
+    for vary, form in (("i", "table"), ("k", "sparse"), ("epsilon", "add"), ("width", "evdd")):
+        for value, cell in study.series[vary].items():
+            dials = {name: getattr(cell, SWEEPABLE[name].name) for name in exact}
+            assert (dials, cell.representation) == (exact | {vary: value}, form)
+
+
+def test_only_edge_valued_diagrams_are_given_a_width():
+    narrow = Settings(representation="evdd", width=2, i_bound="tree")
+    studies = [
+        curve_study(Settings(epsilon=0.5), "width", (1, "all"), 1, OVERLAYS),
+        curve_study(narrow, "k", (4, "all"), 1, OVERLAYS),
+        heat_study(Settings(), "k", (4, 8), "width", (1, "all"), 1),
+        cost_study(narrow, "k", (4,), 1),
+        cost_study(Settings(), "width", (1, 2), 1),
+    ]
+    for study in studies:
+        assert {cell.representation for cell in study.cells if cell.width != "all"} == {"evdd"}
+    assert {(cell.representation, cell.epsilon) for cell in studies[0].own} == {("evdd", 0)}
+    whole = curve_study(replace(narrow, width="all"), "k", (4,), 1, [UNRESTRICTED])
+    assert whole.overlays[UNRESTRICTED][4].representation == "evdd"
+
+
+def test_every_view_sweeps_the_width_and_claims_no_theorem_for_it():
+    page = open_page(ising(rows=3, columns=3), i_bound="tree", k=32, update="belief-update")
+    page.session_state["sweep-axis"], page.session_state["heat-axes"] = "width", "k,width"
+    page.session_state["values-width-1"] = "1, all"
+    for view, runs in (("Curve", 20), ("One variable", 20), ("Heat map", 20), ("Cost", 15)):
+        text = settled(page, view)
+        assert f"{runs} of {runs} runs done" in text
+        assert "The update rule changes nothing under a width" in text
+        assert "Theorem" not in text
+
+
+def test_a_sweep_of_epsilon_under_a_width_says_why_nothing_changes():
+    page = open_page(GRID, representation="evdd", width=1, k="all")
+    page.session_state["sweep-axis"] = "epsilon"
+    assert "ε changes nothing under a width" in settled(page)
 
 
 def test_no_run_is_made_twice_across_views_values_and_added_runs(monkeypatch):

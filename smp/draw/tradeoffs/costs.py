@@ -25,7 +25,7 @@ _FRONTIER_LOOK = {
     "hoverinfo": "skip",
 }
 # Zero has no place on a logarithmic axis.
-_LEAST_COST = 1e-6
+LEAST_COST = 1e-6
 
 
 @dataclass(frozen=True)
@@ -34,9 +34,10 @@ class Cost:
     unit: str
     of_run: Callable[[Trial], float]
     spell: Callable[[float], str]
+    average: Callable[[Iterable[float]], float] = fmean
 
     def of(self, cell: Cell) -> float:
-        return fmean(self.of_run(dot.trial) for dot in cell.dots)
+        return self.average(self.of_run(dot.trial) for dot in cell.dots)
 
 
 def _spell_bytes(cost: float) -> str:
@@ -53,7 +54,7 @@ def cost_chart(
     """A line of means for each name in `cells`, and last the frontier."""
 
     def means(some: Iterable[Cell]) -> tuple[tuple[float, float], ...]:
-        return tuple((max(cost.of(cell), _LEAST_COST), measure.of(cell.point)) for cell in some)
+        return tuple((max(cost.of(cell), LEAST_COST), measure.of(cell.point)) for cell in some)
 
     best = ChartLine("Frontier", means(c for _, c in _frontier(cells, cost, measure)), "path")
     lines = (*(ChartLine(name, means(some), "dots") for name, some in cells.items()), best)

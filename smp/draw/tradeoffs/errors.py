@@ -29,7 +29,7 @@ _BAR_WIDTH = 0.5
 _DEEPEST_OVERLAY = 100
 # Each with its field of `BiasSplit`.
 _BIAS_PARTS = {
-    "The graph and ε": ("graph", palette.VERMILION),
+    "The graph and {loss}": ("graph", palette.VERMILION),
     "Missing samples": ("samples", palette.BLUE),
     "Cross term": ("cross", palette.GREY),
 }
@@ -83,13 +83,15 @@ def split_chart(curve: Curve, truth: Floats | None) -> Chart:
     }
     heights = _heights_of(curve, BIAS)
     for name, (field, _) in _BIAS_PARTS.items():
-        heights[name] = {value: getattr(split, field) for value, split in splits.items()}
-    legend = describe_split(splits, curve.vary)
+        found = {value: getattr(split, field) for value, split in splits.items()}
+        heights[name.format(loss=curve.loss)] = found
+    legend = describe_split(splits, curve.vary, curve.loss)
     return chart_along(curve.vary, curve.values, "Bias² and its parts", heights, legend)
 
 
 def draw_bias_split(chart: Chart, curve: Curve) -> go.Figure:
-    traces = [_bars(name, chart.line(name).points, c) for name, (_, c) in _BIAS_PARTS.items()]
+    colours = {name.format(loss=curve.loss): colour for name, (_, colour) in _BIAS_PARTS.items()}
+    traces = [_bars(name, chart.line(name).points, colour) for name, colour in colours.items()]
     total, look = chart.line(BIAS.title), {"color": palette.ORANGE, "width": 3}
     traces.append(trace_of(total.name, total.points, "lines+markers", line=look) | hint(total.name))
     return go.Figure(traces, curve.layout(chart) | {"barmode": "relative"})

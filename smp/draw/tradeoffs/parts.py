@@ -68,6 +68,16 @@ class Curve:
     def points(self) -> list[Point]:
         return [cell.point for cell in self.cells]
 
+    @property
+    def has_width(self) -> bool:
+        runs = (cell.dots[0].trial.settings for cell in self.cells)
+        return self.vary == "width" or any(run.width != "all" for run in runs)
+
+    @property
+    def loss(self) -> str:
+        """What causes bias, beside the graph and the samples."""
+        return "the width" if self.has_width else "ε"
+
     def heights(self, of: Callable[[Cell], float]) -> Heights:
         named = {SMP: self.cells, **self.overlays}
         return {name: {c.point.value: of(c) for c in cells} for name, cells in named.items()}
@@ -88,7 +98,10 @@ def run_id(settings: Settings) -> str:
 
 
 def name_swept(settings: Settings, axes: Sequence[str] = tuple(SWEEPABLE)) -> str:
-    return ", ".join(name_value(vary, getattr(settings, SWEEPABLE[vary].name)) for vary in axes)
+    """With the width or ε, whichever the run has."""
+    idle = "width" if settings.width == "all" else "epsilon"
+    named = (vary for vary in axes if vary != idle)
+    return ", ".join(name_value(vary, getattr(settings, SWEEPABLE[vary].name)) for vary in named)
 
 
 def name_run(dot: Dot) -> str:

@@ -30,14 +30,15 @@ def describe_errors(curve: Curve, measure: Measure) -> str:
     if not points:
         return ""
     if measure is KL:
-        return _describe_kl(curve)
+        return _describe_kl(curve) + _beyond_the_width(curve, measure)
     if measure is VARIANCE and max(point.runs for point in points) < 2:
         return "A variance needs at least two runs."
     if len(points) == 1:
         at = name_value(curve.vary, points[0].value)
         return f"The {measure.noun} at {at} is {format_value(measure.of(points[0]))}."
     shape, verdict = describe_curve(points, curve.vary), judge_theorem(curve)
-    return f"{shape.removesuffix('.')}; {verdict}." if verdict else shape
+    told = f"{shape.removesuffix('.')}; {verdict}." if verdict else shape
+    return told + _beyond_the_width(curve, measure)
 
 
 def judge_theorem(curve: Curve) -> str:
@@ -55,6 +56,11 @@ def judge_theorem(curve: Curve) -> str:
             _trend("the variance", points, VARIANCE, finer, curve.vary),
             _trend("the bias at k = all", limit, BIAS, not finer, curve.vary),
         ]
+    if curve.has_width:
+        trends = " and ".join(words for _, words in filter(None, claims))
+        if not trends or curve.vary == "epsilon":
+            return ""
+        return f"{trends} (the paper's theorems do not cover a width)"
     agreeing, opposing = (
         " and ".join(words for holds, words in filter(None, claims) if holds == side)
         for side in (True, False)
@@ -64,16 +70,32 @@ def judge_theorem(curve: Curve) -> str:
     return ", but ".join(verdicts)
 
 
-def describe_split(splits: Mapping[Value, BiasSplit], vary: str) -> str:
+def describe_split(splits: Mapping[Value, BiasSplit], vary: str, loss: str = "ε") -> str:
     biased = {v: split for v, split in splits.items() if split.graph + split.samples > NEGLIGIBLE}
     if not biased:
         return "There is no bias to split, to rounding, at any point." if splits else ""
     sampled = [value for value, split in biased.items() if split.samples > split.graph]
     if len(sampled) in (0, len(biased)):
-        cause = "missing samples" if sampled else "the graph and ε"
+        cause = "missing samples" if sampled else f"the graph and {loss}"
         return f"Wherever there is bias to split, more of it comes from {cause}."
     where = ", ".join(name_value(vary, value) for value in sampled)
-    return f"Missing samples cause more bias at {where}, and the graph and ε cause more elsewhere."
+    return (
+        f"Missing samples cause more bias at {where}, "
+        f"and the graph and {loss} cause more elsewhere."
+    )
+
+
+def _beyond_the_width(curve: Curve, measure: Measure) -> str:
+    """Where more width no longer helps, the other dials that are losing something."""
+    if curve.vary != "width" or len(curve.cells) < 2 or measure is VARIANCE:
+        return ""
+    before, last = map(measure.of, curve.points[-2:])
+    settings = curve.cells[-1].dots[0].trial.settings
+    lossy = [vary for vary in "ik" if isinstance(getattr(settings, SWEEPABLE[vary].name), int)]
+    if not lossy or last <= NEGLIGIBLE or before > _CLEAR_CHANGE * last:
+        return ""
+    free = " and ".join(name_value(vary, SWEEPABLE[vary].unbounded) for vary in lossy)
+    return f" More width has stopped helping: choose {free} to see the width alone."
 
 
 def _trend(

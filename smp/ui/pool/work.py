@@ -63,12 +63,15 @@ def quickest(settings: Settings) -> Settings:
     return settings if settings.k == "all" else replace(settings, representation=QUICKEST.name)
 
 
+def for_axis(settings: Settings, vary: str) -> Settings:
+    """Along the width, ε is left out even at `all`, which would otherwise end another curve."""
+    return settings.changed(width=1).as_run() if vary == "width" else settings
+
+
 def series_along(settings: Settings, vary: str, values: Sequence[Value]) -> dict[Value, Settings]:
     """The first run at each value, in the quickest representation that can make it."""
-    if vary == "width":
-        # Also at `all`, where ε would come back and make it the end of another curve.
-        return settings_at(vary, values, settings.changed(width=1).as_run())
-    return {value: quickest(cell) for value, cell in settings_at(vary, values, settings).items()}
+    cells = settings_at(vary, values, for_axis(settings, vary))
+    return cells if vary == "width" else {value: quickest(cell) for value, cell in cells.items()}
 
 
 def plan_curve(model: Model, settings: Settings, vary: str) -> CurvePlan:

@@ -22,7 +22,8 @@ from smp.ui.visitor.scenes import LinkedOption
 
 _COSTS = {"time": TIME, "size": SIZE}
 
-_PAIRS = [",".join(pair) for pair in combinations(SYMBOLS, 2)]
+# Under a width, ε changes nothing.
+_PAIRS = [",".join(pair) for pair in combinations(SYMBOLS, 2) if pair != ("epsilon", "width")]
 _HEAT_MEASURES = {one.field: one for one in (SQUARED, BIAS, VARIANCE, KL)}
 
 SWEPT_PAIR = LinkedOption("sweep", "heat-axes", {pair: pair for pair in _PAIRS})

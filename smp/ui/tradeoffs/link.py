@@ -73,7 +73,7 @@ def _probability(model: Model, text: str) -> tuple[int, int]:
 
 def _omissions(_: Visitor) -> list[str]:
     notes = ["The curves that you keep are left out."] * bool(tradeoffs_state().kept)
-    if TAB.capture()[TAB.name] in ("cost", "paper", "tune"):
+    if TAB.capture()[TAB.name] in ("dials", "cost", "paper", "tune"):
         notes.append("Whatever depends on the clock is measured again, and will differ.")
     return notes
 

@@ -95,6 +95,8 @@ class LiveStudy:
             rest = " The comparisons are still under way." * (
                 done == planned and bool(study.overlays)
             )
+            if not done and (stage := job.progress[0]).startswith("Compiling"):
+                rest = f" {stage} first, which can take half a minute."
             sentences = [f"Running: {done} of {planned} runs done.{rest}"]
         else:
             cut_short = "before the stop" if job.stopped or job.error else "when time ran out"

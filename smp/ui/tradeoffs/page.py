@@ -6,6 +6,7 @@ from smp.experiments.special_cases import SPECIAL_CASES, SpecialCase
 from smp.ui.computing.runs import SWEEP_SLOT
 from smp.ui.streamlit_private import DeltaGenerator
 from smp.ui.tradeoffs.curve_views import ErrorView, VariableView
+from smp.ui.tradeoffs.dial_view import DialView
 from smp.ui.tradeoffs.grid_views import CostView, HeatView
 from smp.ui.tradeoffs.paper_panel import show_paper_experiments
 from smp.ui.tradeoffs.sweep_view import SweepView
@@ -16,13 +17,14 @@ from smp.ui.widgets.text import plain
 
 SWEEPS: dict[str, type[SweepView]] = {
     "Curve": ErrorView,
+    "Which dial pays": DialView,
     "One variable": VariableView,
     "Heat map": HeatView,
     "Cost": CostView,
 }
 # Each with the slot of its job.
 _PANELS = {"The paper": (show_paper_experiments, "paper"), "Tune for me": (show_tuner, "tune")}
-_WORDS = ("curve", "variable", "heat", "cost", "paper", "tune")
+_WORDS = ("curve", "dials", "variable", "heat", "cost", "paper", "tune")
 
 TAB = LinkedOption("tab", "tradeoffs-view", dict(zip(_WORDS, [*SWEEPS, *_PANELS], strict=True)))
 

@@ -7,8 +7,6 @@ from typing import Any
 from smp.course.notebook.entries import Findings, Measurement, Series
 from smp.course.notebook.findings import changes_from, numbers, pin_run
 from smp.draw import paper
-from smp.draw.curve import SYMBOLS
-from smp.draw.tradeoffs.parts import name_swept
 from smp.errors import InputError
 from smp.experiments.paper.curves import PaperPanel, panel_of
 from smp.experiments.paper.designs import CLASSROOM_SIZE
@@ -43,9 +41,7 @@ def _read_sweep(visitor: Visitor) -> Pin:
         account = describe_runs(points, done, study.runs * len(study.own), "when it was pinned")
         return replace(view.findings(results), remarks=(account, *[NO_EXACT] * (exact is None)))
 
-    against = " and ".join(SYMBOLS[axis] for axis in view.axes())
-    fixed = name_swept(view.settings, [axis for axis in SYMBOLS if axis not in view.axes()])
-    return Pin(f"{view.subject} against {against} on {visitor.choice.title}, at {fixed}", findings)
+    return Pin(view.title(), findings)
 
 
 def _read_paper(visitor: Visitor) -> Pin:

@@ -4,14 +4,21 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from smp.draw.tradeoffs.parts import IJGP, SAMPLES_ALONE, SMP, UNRESTRICTED
+from smp.experiments.special_cases import SPECIAL_CASES
 from smp.experiments.sweeps import settings_at
 from smp.inference import Settings
 from smp.inference.representations import NARROW, QUICKEST, REPRESENTATIONS
 from smp.inference.setting_row import Value
 from smp.inference.settings import SWEEPABLE
-from smp.ui.pool.work import series_along
+from smp.model import Model
+from smp.ui.pool.work import for_axis, series_along, usual_values
 from smp.ui.server.limits import BASELINE_MEMORY_MB, BASELINE_SECONDS
 from smp.ui.tradeoffs.state import Series, Study
+
+# The representation that each dial shrinks. ε is last, since its ADDs take the longest to fail.
+_SUITED = {"i": "table", "k": QUICKEST.name, "width": NARROW.name, "epsilon": "add"}
+# More than on a curve, since a junction tree has wider messages than the sidebar's usual graph.
+_WIDTHS = (1, 2, 4, 8, 16, 32, 64)
 
 
 def curve_study(
@@ -36,6 +43,7 @@ def heat_study(
     runs: int,
 ) -> Study:
     """A series for each row."""
+    settings = for_axis(settings, up)
     at = {row: settings.changed(**{SWEEPABLE[up].name: row}) for row in rows}
     return Study({row: series_along(at[row], across, columns) for row in rows}, runs)
 
@@ -45,19 +53,35 @@ def cost_study(settings: Settings, vary: str, values: Sequence[Value], runs: int
 
     Those that have no width run without one.
     """
-    if vary == "width":
-        return Study({NARROW.label: series_along(settings, vary, values)}, runs)
     forms = sorted(REPRESENTATIONS.values(), key=lambda one: (one != QUICKEST, one.shares_nodes))
+    series: dict[Value, Series] = {}
+    settings = for_axis(settings, vary)
+    for form in forms:
+        own = settings.changed(representation=form.name)
+        name = form.label + f", width {own.width}" * (own.width != "all" and vary != "width")
+        possible = values if form.has_width or vary != "width" else ["all"]
+        series[name] = settings_at(vary, possible, own)
+    return Study(series, runs)
+
+
+def dial_study(model: Model, settings: Settings, runs: int) -> Study:
+    """Each dial alone, from the exact junction tree. A point that is slow or large is cut short."""
+    exact = _cheap(SPECIAL_CASES["junction-tree"].apply(settings))
+    values = {vary: usual_values(model, vary) for vary in _SUITED} | {"width": _WIDTHS}
     series: dict[Value, Series] = {
-        form.label: settings_at(vary, values, settings.changed(representation=form.name))
-        for form in forms
+        vary: settings_at(vary, values[vary], replace(exact, representation=form))
+        for vary, form in _SUITED.items()
     }
     return Study(series, runs)
+
+
+def _cheap(settings: Settings) -> Settings:
+    return replace(settings, time_limit=BASELINE_SECONDS, memory_limit=BASELINE_MEMORY_MB)
 
 
 def _overlaid(name: str, cell: Settings) -> Settings:
     if name == SAMPLES_ALONE:
         return replace(cell, method="samples").canonical()
-    cheap = replace(cell, time_limit=BASELINE_SECONDS, memory_limit=BASELINE_MEMORY_MB)
+    cheap = _cheap(cell)
     unrestricted = {IJGP: replace(cheap, method="ijgp"), UNRESTRICTED: replace(cheap, k="all")}
     return unrestricted[name].canonical()

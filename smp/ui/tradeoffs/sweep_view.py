@@ -9,8 +9,11 @@ import streamlit as st
 from smp.course.notebook.entries import Findings, Series
 from smp.course.notebook.findings import pin_series
 from smp.draw.curve import SYMBOLS
+from smp.draw.tradeoffs.parts import name_swept
 from smp.experiments import Point
 from smp.experiments.decomposition import Cell
+from smp.experiments.sweeps import left_out_by_width
+from smp.inference import Settings
 from smp.ui.computing.runs import exact_job, marginals_of, still_running
 from smp.ui.panels.results import show_no_exact_answer
 from smp.ui.streamlit_private import DeltaGenerator
@@ -31,6 +34,7 @@ class SweepView(ABC):
     # What a link holds of it. The first says which settings are swept.
     options: tuple[LinkedOption, ...] = (SWEPT,)
     height = 350
+    without_exact = "Bias is the distance from the exact marginals, so only the variance is shown."
 
     def __init__(self, visitor: Visitor) -> None:
         self.visitor, self.model, self.settings = visitor, visitor.choice.model, visitor.settings
@@ -38,6 +42,7 @@ class SweepView(ABC):
         self._awaited = still_running([self._exact_job])
         self.exact_marginals = marginals_of(self._exact_job)  # as they stand at this redraw
         self.has_exact = self.exact_marginals is not None
+        self.exact_error = None if self.has_exact else self._exact_job.error
 
     @abstractmethod
     def ask(self, alerts: DeltaGenerator) -> None:
@@ -59,6 +64,13 @@ class SweepView(ABC):
     def axes(cls) -> list[str]:
         return cls.options[0].value.split(",")
 
+    def title(self) -> str:
+        """Of its pin."""
+        against = " and ".join(SYMBOLS[axis] for axis in self.axes())
+        others = [axis for axis in SYMBOLS if axis not in self.axes()]
+        fixed = name_swept(self._settings_in_use(), others)
+        return f"{self.subject} against {against} on {self.visitor.choice.title}, at {fixed}"
+
     def read(self) -> Study:
         self.vary = self.axes()[0]
         self.values = values_in_force(self.state, self.model, self.vary)
@@ -71,17 +83,17 @@ class SweepView(ABC):
         with row:
             self.options[0].ask_in_a_row("Sweep", format_func=_name_symbols)
             for vary in self.axes():
-                ask_values(self.state, self.model, vary, alerts)
+                ask_values(self.state, self.model, vary, alerts, len(self.axes()))
             self.ask(alerts)
+        self._show_what_a_width_leaves_out(alerts)
         self.start().show(self.draw, self._awaited)
 
     def start(self) -> LiveStudy:
         live = LiveStudy(self.visitor, self.state, self.exact_marginals, self.read(), self.runs_key)
-        why = "Bias is the distance from the exact marginals, so only the variance is shown."
-        if not self.has_exact and self._exact_job.error is not None:
-            show_no_exact_answer(self._exact_job.error, why)
+        if self.exact_error is not None:
+            show_no_exact_answer(self.exact_error, self.without_exact)
         elif not self.has_exact:
-            st.info(why, title="Working out the exact marginals")
+            st.info(self.without_exact, title="Working out the exact marginals")
         return live
 
     def show_figure(self, figure: go.Figure, sentence: str, alt: str, key: str = "sweep") -> None:
@@ -99,6 +111,13 @@ class SweepView(ABC):
     ) -> tuple[Series, ...]:
         named = ((name, some) for name, some in cells.items() if some)
         return tuple(pin_series(n, self.vary, some, self.settings, **more) for n, some in named)
+
+    def _settings_in_use(self) -> Settings:
+        return self.settings.changed(width=1) if "width" in self.axes() else self.settings
+
+    def _show_what_a_width_leaves_out(self, alerts: DeltaGenerator) -> None:
+        for note in left_out_by_width(self._settings_in_use(), self.axes()):
+            (alerts.info if "epsilon" in self.axes() else alerts.caption)(plain(note))
 
 
 def _name_symbols(axes: str) -> str:

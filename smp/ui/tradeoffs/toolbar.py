@@ -23,23 +23,26 @@ SWEPT = LinkedOption("sweep", "sweep-axis", {vary: vary for vary in SYMBOLS})
 OVERLAYS_KEY = "overlays"
 
 _ADDED, _MULTIPLIED = (
-    " and ".join(row.symbol for row in SWEEPABLE.values() if row.powers == powers)
+    ", ".join(row.symbol for row in SWEEPABLE.values() if row.powers == powers)
     for powers in (False, True)
 )
 _VALUES_HELP = (
     f"Up to {MOST_VALUES} values and ranges, between commas: `2..8, tree` or `2^4..2^12 by 4`. "
-    f"A range adds its step to {_ADDED}, and multiplies {_MULTIPLIED} by it. "
+    f"A range adds its step ({_ADDED}), or multiplies by it ({_MULTIPLIED}). "
     "Press Enter to run them."
 )
 
 
-def ask_values(state: TradeoffsState, model: Model, vary: str, alerts: DeltaGenerator) -> None:
+def ask_values(
+    state: TradeoffsState, model: Model, vary: str, alerts: DeltaGenerator, boxes: int
+) -> None:
     """Bad values leave the last good ones in force, with the reason in `alerts`."""
     key = _values_key(model, vary)
     if key not in st.session_state:
         put_values(model, vary, usual_values(model, vary))
     label = f"Values of {SYMBOLS[vary]}"
-    text = st.text_input(label, help=_VALUES_HELP, width=250, key=key, persist_state="session")
+    pixels = 250 if boxes == 1 else 205
+    text = st.text_input(label, help=_VALUES_HELP, width=pixels, key=key, persist_state="session")
     try:
         state.values[key] = parse_values(text, vary)
     except InputError as error:
