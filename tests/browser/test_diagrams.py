@@ -148,3 +148,14 @@ def test_a_diagram_of_over_100_000_nodes_is_folded_and_opens_down_to_a_leaf(app)
     expect(app.part("leaf")).to_contain_text("1 of 65,536 assignments")
     click(app, "Back up")
     expect(drawing.locator(".decision text").first).to_have_text("x9")
+
+
+def test_the_width_narrows_the_drawing_of_a_noisy_or(app):
+    app.choose("Preset", "Noisy-OR, effect present")
+    nodes = app.drawing("diagrams-after").locator("[id^=node-]")
+    expect(app.part("outcome")).to_contain_text("became 96")
+    expect(nodes).to_have_count(96)
+    app.wait_until_still()
+    app.part("diagrams-width").get_by_role("slider").press("Home")
+    expect(app.part("outcome")).to_contain_text("became 15")
+    expect(nodes).to_have_count(15)
