@@ -42,7 +42,8 @@ class NotebookPage(ExplorePage):
     def expect_notes(self, *notes):
         expect(self.entries).to_have_count(len(notes))
         for number, note in enumerate(notes, 1):
-            expect(self.note(number)).to_have_value(note)
+            # Until a redraw reaches it, a later entry may still have this number.
+            expect(self.note(number).first).to_have_value(note)
         expect(self.heading).to_contain_text("stored in this browser")
         self.wait_until_still()
 

@@ -180,3 +180,26 @@ def test_the_first_start_says_that_it_is_compiling(visit, tmp_path):
         expect(page.get_by_text("Getting the engine ready")).to_be_visible()
         expect(page.get_by_text(re.compile("^Compiling"))).to_be_visible()
         page.close()
+
+
+def test_the_width_dial_narrows_the_drawing_with_the_error_in_sight(visit, address):
+    explore = visit(address)
+    explore.wait_for_result("Ising 8×8")
+    explore.part("junction-tree").get_by_role("button").first.click()
+    figures = explore.part("width-figures").get_by_test_id("stMetricValue")
+    nodes, errors = explore.drawing("cluster-add").locator(".mass ellipse"), []
+    for width in (4, 2):
+        expect(figures).to_have_count(4)
+        explore.slide_to("width", str(width), "ArrowLeft")
+        expect(figures.first).to_have_text(str(width))
+        explore.wait_until_still()
+        expect(nodes).to_have_count(int(figures.nth(1).inner_text()) - 1)
+        rows = nodes.evaluate_all("nodes => nodes.map(node => node.getAttribute('cy'))")
+        assert max(map(rows.count, rows)) == width
+        errors.append(float(figures.last.inner_text()))
+    assert errors[0] < errors[1]
+    for shown in (figures.last, explore.slider_value("width"), explore.drawing("cluster-add")):
+        expect(shown).to_be_in_viewport(ratio=1)
+    expect(explore.page.get_by_role("radio", name="EVDD")).to_be_checked()
+    nodes.nth(1).click()
+    expect(explore.part("cluster-add-caption")).to_contain_text("The lit path")

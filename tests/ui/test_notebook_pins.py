@@ -246,6 +246,14 @@ def test_no_one_s_name_is_left_on_another_s_work(notebook):
     assert state.store.notebook == own
 
 
+def test_deleting_and_undoing_leave_the_other_entries_in_their_places():
+    state = NotebookState(NotebookStore())
+    for shown in ("abc", "ac", "abc"):
+        assert state.places_of(list(shown)) == list("abc")
+    assert state.places_of(list("acd")) == list("abcd")
+    assert state.places_of(list("cad")) == list("cad")
+
+
 def test_a_function_too_long_for_formulas_is_reopened_whole(notebook):
     entry = notebook.entries[2]
     assert "f" not in entry.link

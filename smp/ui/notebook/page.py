@@ -54,8 +54,12 @@ def show_notebook(visitor: Visitor, status: DeltaGenerator) -> None:
     with st.container(key="notebook-comparison"):
         _show_comparison(state)
     with st.container(key="notebook-entries"):
-        for number, entry in enumerate(entries, 1):
-            _show_entry(state, number, entry)
+        numbered = {entry.id: (number, entry) for number, entry in enumerate(entries, 1)}
+        for identifier in state.places_of(list(numbered)):
+            if identifier in numbered:
+                _show_entry(state, *numbered[identifier])
+            else:
+                st.empty()
     state.drawn = {entry.id: state.drawn[entry.id] for entry in entries if entry.id in state.drawn}
     with st.container(key="notebook-unseen"):
         keep_in_browser("page", hello=True, poll=keep_upload(visitor))

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from smp.course.notebook.book import Notebook
+from smp.course.notebook.book import MOST_ENTRIES, Notebook
 from smp.course.notebook.entries import new_id
 from smp.course.notebook.store import NotebookStore
 from smp.draw.labels import counted, shorten
@@ -53,6 +53,7 @@ class NotebookState:
     download: Download | None = None  # until the browser has it
     uploads: int = 0
     typing: Typing = field(default_factory=Typing)
+    places: list[str] = field(default_factory=list)  # see `places_of`
     compared: list[str] = field(default_factory=list)
     focus: Mapping[str, Any] | None = None  # for text_fields.js
     opened: dict[str, bool] = field(default_factory=dict)  # whether its figures start open
@@ -76,6 +77,18 @@ class NotebookState:
             return taken
 
         return self.typing.arguments(name, text, take)
+
+    def places_of(self, identifiers: list[str]) -> list[str]:
+        """These entries, with a gap kept for each that has gone, so that no other changes place.
+
+        In a slow redraw, an entry that changes place is missing for a moment. A field of it then
+        loses the keyboard, and what was being typed.
+        """
+        known, present = set(self.places), set(identifiers)
+        places = [*self.places, *(one for one in identifiers if one not in known)]
+        in_order = [one for one in places if one in present] == identifiers
+        self.places = places if in_order and len(places) <= 2 * MOST_ENTRIES else identifiers
+        return self.places
 
     def move(self, identifier: str, by: int) -> None:
         self.change(lambda notebook: notebook.moved(identifier, by))
