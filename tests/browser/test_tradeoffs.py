@@ -153,3 +153,14 @@ def test_a_click_on_a_run_or_a_cell_opens_it_on_the_messages_page(app):
     app.wait_for_runs(20)
     app.click_at(1, 0)
     assert opened()[:2] == ("5", "8")
+
+
+def test_the_dials_are_one_click_away_and_a_point_opens_its_run(app):
+    app.press("Which dial pays")
+    app.wait_for_runs(75)
+    for name in ("width", "EVDD", "ADD"):
+        expect(app.part("size").locator(".annotation", has_text=name)).to_be_visible()
+    expect(app.part("size-sentence")).to_contain_text("buys the most accuracy")
+    line = app.trace("width", "size")
+    app.click_at(line["x"][1], line["y"][1], "size")
+    app.page.wait_for_url(re.compile(r"/messages\?.*i=tree.*width=2\b.*representation=evdd"))
