@@ -26,6 +26,8 @@ class Inputs:
     budget: Budget
     # The bytes for one operation on a function, if that is less than the whole budget.
     operation_limit: int | None = None
+    # For `add_algorithm_1`: the free variables from the root down, unless they ascend.
+    order: tuple[int, ...] = ()
 
     @property
     def room(self) -> int:

@@ -54,6 +54,7 @@ class RunPlan:
     # The bytes for one operation, in a run that fits only if its diagrams share most nodes.
     # Diagrams that fail to would take minutes to fill the whole of the memory.
     operation_limit: int | None = None
+    order: tuple[int, ...] = ()  # as in `Inputs`
 
 
 def plan_run(run: Computation) -> RunPlan:
@@ -67,12 +68,13 @@ def plan_run(run: Computation) -> RunPlan:
         maker: Maker = form.function
         if form.in_order is not None:
             maker = form.in_order(problem.diagram_order(budget, settings.elimination_order))
+        order = form.choose_order(problem, settings.i_bound, budget) if form.choose_order else ()
     belief_update = settings.update == "belief-update"
     rule = Rule(
         settings.iterations, settings.tolerance, belief_update, settings.epsilon, settings.damping
     )
     rule = rule._replace(width=0 if isinstance(settings.width, str) else settings.width)
-    plan = RunPlan(graph, form, maker, rule.on(graph))
+    plan = RunPlan(graph, form, maker, rule.on(graph), order=order)
     room = memory - drawn_bytes(problem, settings, budget)
     # Rows that would fit even with k in each cluster are quick to tell.
     listed = isinstance(k, int) and not (form.dense or form.shares_nodes)

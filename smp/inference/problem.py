@@ -1,11 +1,13 @@
 """A model together with the work on it that no run needs to repeat."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, Literal, TypeVar
 
 from smp.budget import Budget
 from smp.cache import Cache
 from smp.clusters import JoinGraph, Orders, build_join_graph, elimination_orders
+from smp.clusters.add_order import add_order
 from smp.clusters.diagram_order import diagram_order
 from smp.errors import InputError
 from smp.model import Model
@@ -59,6 +61,13 @@ class Problem:
         steps = getattr(self.orders(budget), order)
         return self.remember(
             f"diagram order, {order}", lambda: diagram_order(self.simplified, steps, budget)
+        )
+
+    def add_order(self, i_bound: int | str, budget: Budget) -> tuple[int, ...]:
+        """`diagram_order`, or nothing where the file's order suits ADDs about as well."""
+        graph, chosen = self.graph(i_bound, budget), partial(self.diagram_order, budget)
+        return self.remember(
+            f"ADD order, {i_bound}", lambda: add_order(self.simplified, graph, chosen, budget)
         )
 
     def remember(self, key: str, compute: Callable[[], _Value]) -> _Value:

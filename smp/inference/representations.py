@@ -11,7 +11,9 @@ from smp.inference.indexed import indexed_algorithm_1, wiring_bytes
 from smp.inference.inputs import Inputs
 from smp.inference.narrow import edge_valued_algorithm_1
 from smp.inference.narrow.costs import diagram_bytes
+from smp.inference.packed_adds import add_algorithm_1
 from smp.inference.passing import Convergence, Rule, StructuredGraph
+from smp.inference.problem import Problem
 from smp.model.simplify import Simplified
 from smp.representations import Add, Evdd, Function, SparseTable, Table
 from smp.representations.evdd import EvddOrder
@@ -73,11 +75,23 @@ class Representation:
     shares_nodes: bool = False  # so it may take far less than `held_bytes`
     # Makes its functions with the variables in a given order, if the order matters to it.
     in_order: Callable[[Sequence[int]], Maker] | None = None
+    # Or, where its functions' variables must ascend: the order by which a run renumbers them.
+    choose_order: Callable[[Problem, int | str, Budget], tuple[int, ...]] | None = None
     has_width: bool = False  # it can be held to a width, and shares branches that are proportional
 
 
 _ENTRIES = (
-    Representation("add", "ADD", "ADDs", "ADD nodes", Add, tree_bytes, shares_nodes=True),
+    Representation(
+        "add",
+        "ADD",
+        "ADDs",
+        "ADD nodes",
+        Add,
+        tree_bytes,
+        add_algorithm_1,
+        shares_nodes=True,
+        choose_order=Problem.add_order,
+    ),
     Representation(
         "sparse",
         "Sparse",

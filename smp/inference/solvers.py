@@ -70,7 +70,7 @@ def sampled_inputs(run: Computation, plan: RunPlan) -> Inputs:
     """Line 1 of Algorithm 1."""
     samples = None if run.settings.k == "all" else run.draw(SAMPLING_SHARE)
     model, budget = run.problem.simplified, run.budget.share(_LAST_SHARE)
-    return Inputs(model, plan.graph, plan.maker, samples, budget, plan.operation_limit)
+    return Inputs(model, plan.graph, plan.maker, samples, budget, plan.operation_limit, plan.order)
 
 
 def _describe_merges(run: Computation, cost: float) -> None:

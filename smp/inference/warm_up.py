@@ -3,14 +3,15 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from smp.budget import DEFAULT_MEMORY_MB, Progress
+from smp.budget import DEFAULT_MEMORY_MB, UNWATCHED, Progress
 from smp.inference.exact.components import WeightedFormula
 from smp.inference.methods import METHODS
 from smp.inference.problem import Problem
-from smp.inference.representations import NARROW
+from smp.inference.representations import NARROW, REPRESENTATIONS
 from smp.inference.run import draw_samples, infer
 from smp.inference.settings import Settings
 from smp.inference.solvers import exact
+from smp.inference.trace import Trace
 from smp.model import Model, Parity, TableFactor, Variable
 
 # Spins have a sampling kernel of their own. Any other model takes the general one.
@@ -65,6 +66,10 @@ def warm_up_for(settings: Settings) -> None:
     if settings.representation == NARROW.name:
         # Constraints take a kernel of their own, and a triangle has none.
         NARROW.function.from_factor(Parity((0, 1)), {0: 2, 1: 2})
+    if settings.uses("representation") and REPRESENTATIONS[settings.representation].choose_order:
+        # A run on a triangle chooses no order, and calls no operator by itself.
+        with_zeros.diagram_order(UNWATCHED)
+        Trace(with_zeros, small).extend(1)
     if METHODS[settings.method].solve is exact:
         # A triangle is solved on tables, so the model counter has to be called by itself.
         WeightedFormula(with_zeros.simplified, with_zeros.orders().leanest).start()

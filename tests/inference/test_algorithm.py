@@ -86,10 +86,13 @@ def test_the_representation_never_changes_the_answer(model, settings):
         assert other.residual == pytest.approx(first.residual, abs=1e-9)
 
 
-@pytest.mark.parametrize("representation", ["sparse", "table"])
+@pytest.mark.parametrize("representation", ["sparse", "table", "add"])
 @given(model=loopy_models(), settings=loopy_settings)
 def test_the_fast_path_sends_the_same_messages_as_the_operators(representation, model, settings):
     problem = Problem(model)
+    problem.remember(
+        f"ADD order, {settings.i_bound}", tuple
+    )  # the file's, as the operators take it
     result = infer(problem, replace(settings, representation=representation))
     graph, kind = result.graph, REPRESENTATIONS[representation].function
     inputs = Inputs(problem.simplified, graph, kind, result.samples, Budget())

@@ -27,11 +27,16 @@ from smp.representations.table import Table
 _Extra = TypeVar("_Extra")
 
 # Shares are plain floats inside `average_out`, so one descent may divide by at most 2^1000.
-_MOST_AVERAGED = 2**1000
+MOST_AVERAGED = 2**1000
 
 
 def _width(domain: Domain) -> int:
     return 1 + max(domain.values(), default=1)
+
+
+def working_bytes(width: int) -> int:
+    """Of a node that an operation makes, with the hash tables and the reduced copy."""
+    return 48 + 12 * width
 
 
 def _with_room(
@@ -42,8 +47,7 @@ def _with_room(
     memory: int,
 ) -> tuple[Indices, _Extra]:
     """Call a kernel with more and more room until its nodes fit, or the memory runs out."""
-    node_bytes = 48 + 12 * _width(domain)  # with the hash tables and the reduced copy
-    most = min(memory // node_bytes, 2**29)
+    most = min(memory // working_bytes(_width(domain)), 2**29)
     while True:
         nodes, extra = build(*operands, max(2, min(room, most)))
         if len(nodes):
@@ -146,7 +150,7 @@ class Add(ValuedFunction):
         assignments = 1
         for variable, states in self.domain.items():
             if variable in variables:
-                if assignments * states > _MOST_AVERAGED:
+                if assignments * states > MOST_AVERAGED:
                     return self.sum_out(summed).sum_out(variables)
                 summed.add(variable)
                 assignments *= states

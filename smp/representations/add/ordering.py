@@ -1,10 +1,13 @@
 """Other variable orders, reached by swapping neighbouring levels (Rudell, 1993).
 
 An `Add` tests its variables in ascending order, so a reordered one is relabelled: its variable j
-is the j-th of the new order. Nothing here lists assignments, and all effort is bounded.
+is the j-th of the new order. Swaps list no assignments, and their effort is bounded.
 """
 
+import math
+import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +15,7 @@ import numpy as np
 from smp.errors import BudgetError, InputError
 from smp.representations.add.diagram import Add
 from smp.representations.add.nodes import reduce
+from smp.representations.logspace import log_sum
 
 # Effort is counted in arcs passed over, so that results do not depend on the machine.
 DEFAULT_EFFORT = 60_000_000
@@ -19,6 +23,7 @@ _EFFORT_OF_A_SWAP = 4_000
 _BYTES_AN_ARC = 32
 # Sifting turns back once the diagram has grown by this factor.
 _MOST_GROWTH = 2
+_ROWS_A_NODE = 4
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,20 @@ def reorder(diagram: Add, order: Sequence[int], effort: int = DEFAULT_EFFORT) ->
         for level in range(levels.order.index(variable), target, -1):
             levels.swap(level - 1)
     return levels.diagram
+
+
+def ascending(diagram: Add, variables: Sequence[int]) -> Add:
+    """The same function of `variables`, which name its levels from the root down, as an `Add`."""
+    levels = np.argsort(variables)
+    domain = dict(sorted(zip(variables, diagram.domain.values(), strict=True)))
+    log_rows = log_sum(diagram.log_counts()[diagram.log_values > -np.inf])
+    # Samples leave few rows, and each of the many swaps would pass over all of their nodes.
+    if log_rows <= math.log(_ROWS_A_NODE * diagram.size):
+        with suppress(BudgetError):
+            rows, log_values = diagram.nonzero_rows()
+            return Add.from_rows(domain, rows[:, levels], log_values, diagram.memory)
+    order = [diagram.scope[level] for level in levels]
+    return relabelled(reorder(diagram, order, sys.maxsize), list(domain))
 
 
 def sift(diagram: Add, effort: int = DEFAULT_EFFORT) -> Sifted:
