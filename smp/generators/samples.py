@@ -22,7 +22,8 @@ class SampleModel:
     title: str
     description: str
     recipe: Recipe
-    # Settings at which the model runs quickly and shows something: i_bound, k and epsilon.
+    # Settings at which the model runs quickly and shows something: i_bound, k and epsilon,
+    # and for some a representation and a width.
     suggested: Mapping[str, Any]
 
     @property
@@ -37,7 +38,7 @@ class SampleModel:
 
 @cache
 def sample_models() -> Mapping[str, SampleModel]:
-    """Every sample by name, family by family and from small to large."""
+    """Every sample by name, in the order of `recipes.toml`."""
     path = _FOLDER / "recipes.toml"
     catalogue = tomllib.loads(path.read_text(encoding="utf-8"))
     if catalogue.pop("version", None) != _VERSION:

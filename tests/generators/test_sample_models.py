@@ -84,3 +84,25 @@ def test_the_opening_models_error_is_u_shaped_in_i(first_seed):
         assert np.all(np.diff(errors[: bottom + 1]) < 0)
         assert np.all(np.diff(errors[bottom:]) > 0)
         assert min(errors[0], errors[-1]) > depth * errors[bottom]
+
+
+@pytest.mark.parametrize(
+    "name", [n for n, s in sample_models().items() if "tenth" in s.description]
+)
+def test_the_suggested_form_takes_under_a_tenth_of_the_bytes_of_both_tables(name):
+    sample = sample_models()[name]
+    model, settings = sample.recipe.build(), smp.Settings(**sample.suggested)
+    result = smp.infer(model, settings)
+    for plain in ("table", "sparse"):
+        listed = smp.infer(model, settings.changed(representation=plain))
+        assert 10 * result.size.bytes < listed.size.bytes
+    # Nor is that the work of another elimination order.
+    assert 10 * result.size.bytes < 8 * result.size.clusters_as_tables
+    error = np.abs(np.subtract(result.marginals, stored_marginals(sample, model))).max()
+    assert error < (1e-9 if settings.width == "all" else 0.01)
+
+
+def test_adds_exact_edge_valued_diagrams_and_a_width_each_have_such_a_sample():
+    claims = [s.suggested for s in sample_models().values() if "tenth" in s.description]
+    forms = {(suggested["representation"], "width" in suggested) for suggested in claims}
+    assert forms == {("add", False), ("evdd", False), ("evdd", True)}

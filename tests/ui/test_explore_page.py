@@ -77,6 +77,19 @@ def test_a_model_that_a_run_finds_impossible_gives_way_to_the_one_before(page):
     assert (visitor.choice, visitor.settings) == before
 
 
+def test_a_samples_form_and_width_leave_with_it(page):
+    def form_after(sample):
+        page.sidebar.selectbox[0].select(sample).run()
+        assert not page.exception
+        settings = page.session_state["visitor"].settings
+        return settings.representation, settings.width
+
+    assert form_after("ising-narrow") == ("evdd", 4)
+    assert form_after("coding-noise") == ("evdd", "all")
+    assert form_after("coding-flips") == ("add", "all")
+    assert form_after("coding-tiny") == ("sparse", "all")
+
+
 def test_a_sample_brings_its_suggested_settings_and_keeps_the_rest(page):
     page.number_input[0].set_value(5).run()
     page.sidebar.selectbox[0].select("coding-tiny").run()

@@ -79,7 +79,8 @@ def _pick_sample(visitor: Visitor) -> None:
         key=f"sample-{visitor.revision}",
     )
     if name not in (None, current):
-        _adopt(visitor, partial(from_sample, name), suggested_settings(name, visitor.settings))
+        settings = suggested_settings(name, visitor.settings, left=current)
+        _adopt(visitor, partial(from_sample, name), settings)
 
 
 def _generate(visitor: Visitor) -> None:

@@ -125,8 +125,12 @@ class Visitor:
         }
 
 
-def suggested_settings(sample: str, settings: Settings) -> Settings:
-    return settings.changed(**sample_models()[sample].suggested)
+def suggested_settings(sample: str, settings: Settings, left: str | None = None) -> Settings:
+    """A width suits one model, and so does a representation that the `left` sample suggested."""
+    brought = {} if left is None else sample_models()[left].suggested
+    stale = brought.get("representation") == settings.representation
+    usual = {"representation": QUICKEST.name if stale else settings.representation, "width": "all"}
+    return settings.changed(**{**usual, **sample_models()[sample].suggested})
 
 
 def is_edge_valued(settings: Settings) -> bool:
