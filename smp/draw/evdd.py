@@ -306,7 +306,7 @@ def draw_evdd(sketch: EvddSketch, branch: bool = False) -> graphviz.Digraph:
 
     for row, (name, left_out) in enumerate(zip(sketch.rows, sketch.left_out, strict=True)):
         y = row * layout.down
-        write(f"row{row}", shorten(name, 24), -layout.half_width, y, -1, tooltip=dot_tooltip(name))
+        write(f"row{row}", shorten(name, 32), -layout.half_width, y, -1, tooltip=dot_tooltip(name))
         if left_out:
             look = {"id": f"{MORE_ARCS}-{row}", **_FOLDED_LOOK}
             write(f"more{row}", f"+{left_out:,}…", layout.half_width + 8, y, 1, **look)

@@ -15,7 +15,7 @@ from smp.course.notebook.wording import UNTITLED
 from smp.errors import SMPError
 from smp.ui.computing.waiting import Task, may_be_large
 from smp.ui.notebook.state import Download, NotebookState
-from smp.ui.streamlit_private import file_of, release
+from smp.ui.streamlit_private import UploadedFile, file_of, release
 from smp.ui.visitor.state import Visitor
 from smp.ui.widgets.components import component
 
@@ -85,7 +85,8 @@ def _download(
 
 
 def _take_file(state: NotebookState, key: str) -> None:
-    if (file := st.session_state.get(key)) is not None:
+    # A redraw that was cut short leaves the old widget, which then reports its released file.
+    if isinstance(file := st.session_state.get(key), UploadedFile):
         state.uploads += 1  # empties the widget, so that another file can follow
         upload = file_of(file)
         release([file])
