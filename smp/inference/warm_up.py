@@ -69,7 +69,7 @@ def warm_up_for(settings: Settings) -> None:
     if settings.uses("representation") and REPRESENTATIONS[settings.representation].choose_order:
         # A run on a triangle chooses no order, and calls no operator by itself.
         with_zeros.diagram_order(UNWATCHED)
-        Trace(with_zeros, small).extend(1)
+        Trace(with_zeros, replace(small, sampler="search")).extend(1)
     if METHODS[settings.method].solve is exact:
         # A triangle is solved on tables, so the model counter has to be called by itself.
         WeightedFormula(with_zeros.simplified, with_zeros.orders().leanest).start()
