@@ -55,7 +55,6 @@ class Widths(Benchmark):
         given = [self.public(f"Grids_{number}.uai") for number in (15, 16)]
         every = [one for grid in given for one in (grid, self.shuffled(grid))]
         self.rows([(grid, width) for grid in every for width in (16, 32)])
-        row("Grids_15", "exact inference", partial(measure_smp, given[0], "--method exact"))
 
     def others(self) -> None:
         """Other families"""

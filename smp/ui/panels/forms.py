@@ -55,15 +55,15 @@ def show_forms(
 def size_bar(size: FormSize, among: Sequence[FormSize]) -> str:
     """HTML. The bar is the form's bytes as a share of the largest's, and green for the least."""
     known = [other.log_bytes for other in among if other.log_bytes is not None]
-    text, share, colour = "too large", 0.0, GREY
+    text, bar = "too large", ""  # an empty bar would look like the least
     if size.log_count is not None and size.log_bytes is not None:
         count = format_log_count(size.log_count)
         unit = size.unit if count == "1" else plural(size.unit)
         text = f"{count} {unit}, <b>{format_log_bytes(size.log_bytes)}</b>"
         share = math.exp(size.log_bytes - max(known))
         colour = GREEN if size.log_bytes == min(known) else GREY
-    bar = f'<div style="width:{share:.1%};background:{colour}"></div>'
-    return f'<div class="form-size"><b>{size.title}</b><span>{text}</span><div>{bar}</div></div>'
+        bar = f'<div><div style="width:{share:.1%};background:{colour}"></div></div>'
+    return f'<div class="form-size"><b>{size.title}</b><span>{text}</span>{bar}</div>'
 
 
 def _renumbered(variables: Sequence[Variable], forms: Forms) -> list[Variable]:
