@@ -6,10 +6,11 @@ from numbers import Integral
 
 from smp.errors import InputError
 from smp.inference.diagram import expect
+from smp.inference.frame import Frame
 from smp.inference.problem import as_problem
 from smp.inference.result import Result
 from smp.inference.settings import Settings
-from smp.inference.trace import Frame, Trace
+from smp.inference.trace import Trace
 from smp.model import Model
 from smp.representations import Function
 

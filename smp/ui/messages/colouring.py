@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from smp.draw.cluster_graph import cluster_id, edge_id
 from smp.draw.labels import format_log_value, format_value
-from smp.inference.trace import Frame, Trace
+from smp.inference.frame import Frame
+from smp.inference.trace import Trace
 from smp.representations import table_size
 
 COLOURINGS = ("Size", "Support", "Change", "Merges")

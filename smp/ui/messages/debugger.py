@@ -7,7 +7,8 @@ from typing import Literal
 import streamlit as st
 
 from smp.draw.labels import counted, format_setting
-from smp.inference.trace import Frame, Trace
+from smp.inference.frame import Frame
+from smp.inference.trace import Trace
 from smp.ui.messages.walk import (
     FACTORS,
     PROJECTION,

@@ -9,7 +9,8 @@ import streamlit as st
 from smp.draw.bins import describe_bins, plot_bins
 from smp.draw.convergence import plot_convergence, steps_a_point
 from smp.draw.labels import counted, format_setting, format_value
-from smp.inference.trace import Frame, Trace
+from smp.inference.frame import Frame
+from smp.inference.trace import Trace
 from smp.representations import Function, table_size
 from smp.representations.bins import explain_quantisation
 from smp.ui.messages.number_table import show_numbers, take_link

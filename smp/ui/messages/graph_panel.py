@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from smp.draw.cluster_graph import cluster_id, cluster_with_id, direction_with_id
-from smp.inference.trace import Frame
+from smp.inference.frame import Frame
 from smp.ui.messages.state import MessagesState
 from smp.ui.visitor.selection import follow_message, select
 from smp.ui.visitor.state import Selection, Visitor

@@ -6,7 +6,8 @@ import streamlit as st
 
 from smp.draw.labels import counted, format_value
 from smp.draw.merge import level_cost
-from smp.inference.trace import Frame, Trace
+from smp.inference.frame import Frame
+from smp.inference.trace import Trace
 from smp.representations.evdd.explanation import Merge, MergedLevel
 from smp.ui.messages.provenance import second_merge
 from smp.ui.messages.stages import has_exact_sum

@@ -4,7 +4,7 @@ import streamlit as st
 
 from smp import clock
 from smp.errors import SMPError
-from smp.inference.trace import Frame
+from smp.inference.frame import Frame
 from smp.ui.computing import runs
 from smp.ui.frame.links import keep_address
 from smp.ui.messages import details, merge_panel, stages

@@ -8,7 +8,8 @@ import numpy as np
 
 from smp.draw.bins import describe_merger
 from smp.draw.labels import counted, format_log_value, format_value, list_names, list_states
-from smp.inference.trace import Frame, Trace
+from smp.inference.frame import Frame
+from smp.inference.trace import Trace
 from smp.model import Clause, Factor, Model, TableFactor
 from smp.representations import Evdd, Function
 from smp.representations.bins import explain_quantisation

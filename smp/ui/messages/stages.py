@@ -12,7 +12,8 @@ from smp.draw.evdd import Marks
 from smp.draw.forms import log_sparse_size
 from smp.draw.labels import counted, format_value, list_names
 from smp.draw.merge import merge_marks
-from smp.inference.trace import Frame, Trace
+from smp.inference.frame import Frame
+from smp.inference.trace import Trace
 from smp.notation import format_count
 from smp.representations import Add, Evdd, Function, table_size
 from smp.representations.evdd.explanation import MergedLevel

@@ -9,7 +9,8 @@ import streamlit as st
 from smp.compiled import Floats
 from smp.draw.cluster_graph import draw_cluster_graph
 from smp.experiments.measures import kl_by_step
-from smp.inference.trace import Step, Trace, traced
+from smp.inference.frame import Step
+from smp.inference.trace import Trace, traced
 from smp.ui.computing.runs import SWEEP_SLOT
 from smp.ui.computing.waiting import awaited
 from smp.ui.messages.colouring import Colours
