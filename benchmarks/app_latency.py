@@ -193,7 +193,11 @@ def measure_messages(page: Page, folder: str, grid: Path | None) -> dict[str, li
             messages.upload("model", grid.name, grid.read_bytes())
             page.get_by_role("heading", name=grid.name).wait_for()
             messages.wait_until_still()
+            messages.slide_to("i", "1", "Home")
             messages.slide_to("i", "9", "ArrowRight")
+            messages.slide_to("k", "1", "Home")
+            messages.slide_to("k", "256", "ArrowRight")
+            messages.press("Sparse")
             if (exact := grid.with_name(f"{grid.name}.MAR")).exists():
                 messages.open_extras()
                 messages.upload("marginals", exact.name, exact.read_bytes())

@@ -18,6 +18,8 @@ NEIGHBOURHOOD_LIMIT = 48
 # Width over height, and the points from one cluster to the next.
 _SHAPE = (1.3, 52)
 _SENDING_SHAPE = (2.5, 60)
+# In points. A longer number shrinks, so that its size times its digits fits the circle.
+_FONT_SIZE, _FITTING = 15, 45
 
 
 def cluster_id(cluster: int) -> str:
@@ -66,7 +68,6 @@ def draw_cluster_graph(
             "fixedsize": "true",
             "width": "0.42",
             "fontname": DOT_FONT,
-            "fontsize": "15",
         },
     )
     rim = {end for a, b, _ in graph.edges if (a in shown) != (b in shown) for end in (a, b)}
@@ -80,6 +81,7 @@ def draw_cluster_graph(
             str(cluster),
             id=cluster_id(cluster),
             pos=f"{x:.1f},{y:.1f}",
+            fontsize=f"{min(_FONT_SIZE, _FITTING / len(str(cluster))):.3g}",
             style="dashed" if cluster in rim else "solid",
             tooltip=dot_tooltip(f"Cluster {cluster}: {list_names([names[v] for v in scope])}"),
             **{"class": "pickable widest" if len(scope) == widest else "pickable"},

@@ -104,7 +104,9 @@ def do_the_whole_job(explore, family, title, axis):
     exact = infer(model, Settings(method="exact")).marginals
 
     explore.choose("Family", title)
-    explore.part(f"option-{family}-seed").get_by_role("spinbutton").fill("1")
+    explore.page.locator(f'[class*="st-key-option-{family}-"]').get_by_label(
+        "Model seed", exact=True
+    ).fill("1")
     explore.page.get_by_role("button", name="Generate model").click()
     explore.wait_for_result(model.name)
     expect(explore.part("model-heading")).to_contain_text("Generated with seed 1")
@@ -142,6 +144,12 @@ def test_a_public_grid_runs_and_its_curve_outlives_a_click_but_not_a_control(exp
     grid = public_data / "ising" / "Grids_15.uai"
     explore.upload("model", grid.name, grid.read_bytes())
     explore.wait_for_result(grid.name)
+    expect(explore.slider_value("width")).to_have_text("8")
+    explore.press("Sparse")
+    explore.slide_to("i", "1", "Home")
+    explore.slide_to("i", "4", "ArrowRight")
+    explore.slide_to("k", "1", "Home")
+    explore.slide_to("k", "256", "ArrowRight")
     explore.open_extras()
     explore.upload("marginals", "Grids_15.uai.MAR", grid.with_suffix(".uai.MAR").read_bytes())
     expect(explore.errors).to_contain_text("Samples alone")
@@ -159,6 +167,7 @@ def test_a_public_grid_runs_and_its_curve_outlives_a_click_but_not_a_control(exp
 
     explore.slide_to("k", "all", "End")
     explore.press("against ε")
+    expect(explore.curve).to_contain_text("Quantisation, ε")
     explore.wait_for_curve()
     assert explore.plotted("curve")["Variance"] == [0] * 6
 
@@ -203,3 +212,27 @@ def test_the_width_dial_narrows_the_drawing_with_the_error_in_sight(visit, addre
     expect(explore.page.get_by_role("radio", name="EVDD")).to_be_checked()
     nodes.nth(1).click()
     expect(explore.part("cluster-add-caption")).to_contain_text("The lit path")
+
+
+# Makes the ticker's timer come due in the very moment of a click.
+TICK_ON_CLICK = """
+const later = window.setTimeout;
+window.setTimeout = (act, ...rest) => {
+  if (act.name === "tick") window.lastTick = act;
+  return later(act, ...rest);
+};
+for (const type of ["pointerdown", "pointerup", "mouseup", "click"]) {
+  addEventListener(type, ({ target }) => {
+    if (target.closest("[role=option]")) window.lastTick?.();
+  }, true);
+}
+"""
+
+
+def test_a_click_is_not_lost_to_a_redraw_that_falls_due_with_it(explore):
+    explore.page.evaluate(TICK_ON_CLICK)
+    explore.choose("Sample model", "Ising 20×20")
+    explore.wait_for_result("Ising 20×20")
+    explore.page.wait_for_function("Boolean(window.lastTick)")
+    explore.choose("Sample model", "Ising 3×3")
+    expect(explore.title).to_have_text(["Ising 3×3"], timeout=20_000)

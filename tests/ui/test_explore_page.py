@@ -230,3 +230,37 @@ def test_the_chosen_function_is_shown_in_four_forms(page):
     sizes = [bar.proto.body for bar in page.run().get("html") if "<b>" in bar.proto.body]
     assert len(sizes) == 4
     assert "16 entries, <b>128 bytes" in sizes[0]
+
+
+def test_generate_starts_from_the_current_model(page):
+    visitor = page.session_state["visitor"]
+    visitor.choose(from_sample("coding-classroom"), replace(visitor.settings, i_bound=2))
+    control(page.run(), "Model").set_value("Generate").run()
+    assert "A factor is never split, and one has 6 variables" in captions(page)
+
+    def field(label):
+        return next(w for w in [*page.selectbox, *page.number_input] if w.label == label)
+
+    def generate():
+        next(button for button in page.button if button.label == "Generate model").click().run()
+
+    assert (field("Family").value, field("Model seed").value) == ("coding", 9)
+    field("Model seed").set_value(10)
+    generate()
+    assert (visitor.choice.source.seed, visitor.settings.i_bound) == (10, 2)
+
+    control(page, "Model").set_value("Sample").run()
+    assert field("Sample model").placeholder == visitor.choice.title
+
+
+def test_suggested_settings_are_explained_until_one_is_changed(page):
+    visitor = page.session_state["visitor"]
+    visitor.suggest_settings()
+    page.run()
+    assert (visitor.settings.i_bound, visitor.settings.k) == ("tree", "all")
+    assert "The settings were chosen for this model" in captions(page)
+    control(page, "i-bound").set_value(3).run()
+    assert "chosen for this model" not in captions(page)
+    visitor.locked = frozenset(["i"])
+    visitor.suggest_settings()
+    assert (visitor.settings.i_bound, visitor.suggested_because, visitor.refusal) == (3, None, None)

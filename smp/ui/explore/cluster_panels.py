@@ -53,6 +53,11 @@ def show_cluster_graph(visitor: Visitor, result: Result) -> None:
         caption = f"Click one of {clusters}. The widest are tinted."
     else:
         caption = "The whole model is one cluster."
+    if isinstance(bound := result.settings.i_bound, int) and graph.largest > bound:
+        caption += (
+            f" A factor is never split, and one has {graph.largest} variables, "
+            f"so a cluster is wider than i = {bound}."
+        )
     st.container(key=f"{_GRAPH_KEY}-caption").caption(caption)
 
 

@@ -20,6 +20,10 @@ def show_controls(visitor: Visitor) -> None:
         st.caption(f"Your link runs **{method.title}**.")
     shown = {name: row for name, row in LINKED.items() if name not in visitor.hidden}
     _take_values(visitor, shown)
+    # Always there, since a new element above a slider would take the keyboard from it.
+    note = st.empty()
+    if visitor.suggested_because:
+        note.caption(f"**The settings were chosen for this model.** {visitor.suggested_because}")
     for name, row in shown.items():
         if row.sidebar == "main":
             _ask(visitor, name, row)

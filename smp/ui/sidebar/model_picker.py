@@ -52,8 +52,12 @@ def _adopt(
     make: Callable[[], ModelChoice],
     settings: Settings | None = None,
     uploads: Sequence[UploadedFile] = (),
+    unfamiliar: bool = False,
 ) -> None:
-    """Switch to the choice that `make` gives, or note why not; then draw the page afresh."""
+    """Switch to the choice that `make` gives, or note why not; then draw the page afresh.
+
+    An `unfamiliar` model gets settings that suit it.
+    """
     try:
         choice = make()
         with st.spinner("Checking the model…"):
@@ -63,6 +67,8 @@ def _adopt(
         visitor.revision += 1
     else:
         visitor.choose(choice, settings)
+        if unfamiliar:
+            visitor.suggest_settings()
     release(uploads)
     st.rerun()
 
@@ -74,7 +80,7 @@ def _pick_sample(visitor: Visitor) -> None:
         list(samples),
         index=None if current is None else list(samples).index(current),
         format_func=lambda name: samples[name].title,
-        placeholder="Choose a sample",
+        placeholder=visitor.choice.title,
         label_visibility="collapsed",
         key=f"sample-{visitor.revision}",
     )
@@ -84,24 +90,33 @@ def _pick_sample(visitor: Visitor) -> None:
 
 
 def _generate(visitor: Visitor) -> None:
+    source = visitor.choice.source
+    recipe = source if isinstance(source, Recipe) else None
+    # The keys name the recipe, so that the form starts from each new one.
+    start = "" if recipe is None else recipe.command()
     name = st.selectbox(
         "Family",
         list(FAMILIES),
+        index=0 if recipe is None else list(FAMILIES).index(recipe.family),
         format_func=lambda name: FAMILIES[name].title,
         label_visibility="collapsed",
-        key="family",
+        key=f"family-{start}",
         persist_state="session",
     )
     family = FAMILIES[name]
     st.caption(plain(family.description))
+    given = {**recipe.options, "seed": recipe.seed} if recipe and recipe.family == name else {}
     with st.form(f"generate-{name}", border=False):
         with st.container(horizontal=True, gap="xsmall", vertical_alignment="bottom"):
-            options = {option.name: _ask(option, name) for option in family.options}
-            seed = _ask(_MODEL_SEED, name)
+            options = {
+                option.name: _ask(option, f"{name}-{start}", given.get(option.name))
+                for option in (*family.options, _MODEL_SEED)
+            }
+            seed = options.pop(_MODEL_SEED.name)
         submitted = st.form_submit_button("Generate model", type="primary", width="stretch")
     if submitted:
         _adopt(visitor, lambda: generated(visitor, Recipe(name, options, seed)))
-    if isinstance(recipe := visitor.choice.source, Recipe) and visitor.choice.sample is None:
+    if recipe is not None and visitor.choice.sample is None:
         with st.expander("As a command", type="compact"):
             st.code(f"{recipe.command()} -o model.uai", "text", wrap_lines=True)
 
@@ -109,24 +124,23 @@ def _generate(visitor: Visitor) -> None:
 _MODEL_SEED = Option("seed", "Model seed", "Another seed makes another model.", int, 0, 0, 2**31)
 
 
-def _ask(option: Option[Any], family: str) -> Any:
+def _ask(option: Option[Any], form: str, value: Any = None) -> Any:
+    value = option.default if value is None else value
     shared: dict[str, Any] = {
         "label": option.label,
         "help": plain(option.help),
-        "key": f"option-{family}-{option.name}",
+        "key": f"option-{form}-{option.name}",
         "persist_state": "session",
         "width": 250 if option.kind is bool else 124,
     }
     if option.kind is bool:
-        return st.checkbox(value=option.default, **shared)
+        return st.checkbox(value=value, **shared)
     if option.kind is str:
-        return st.selectbox(
-            options=option.choices, index=option.choices.index(option.default), **shared
-        )
+        return st.selectbox(options=option.choices, index=option.choices.index(value), **shared)
     return st.number_input(
         min_value=option.kind(option.minimum),
-        max_value=option.kind(option.maximum),
-        value=option.default,
+        max_value=option.kind(max(option.maximum or 0, value)),
+        value=option.kind(value),
         format="%g" if option.kind is float else None,
         **shared,
     )
@@ -163,7 +177,7 @@ def _upload_model(visitor: Visitor) -> None:
     if uploads:
         files = [file_of(upload) for upload in uploads]
         work = partial(from_upload, files, Channel(kind, noise, flips, seed))
-        _adopt(visitor, lambda: read(visitor, work, files), uploads=uploads)
+        _adopt(visitor, lambda: read(visitor, work, files), uploads=uploads, unfamiliar=True)
 
 
 def _upload_extras(visitor: Visitor) -> None:

@@ -8,16 +8,18 @@ from typing import Any
 import streamlit as st
 
 from smp.errors import SMPError
+from smp.experiments.suggestion import suggest
 from smp.generators import sample_models
 from smp.inference import Settings
 from smp.inference.representations import QUICKEST, REPRESENTATIONS
 from smp.inference.settings import LINKED
 from smp.ui.computing.jobs import Jobs
-from smp.ui.pool.shared import problem_of
+from smp.ui.pool.shared import problem_of, usual_budget
 from smp.ui.server.limits import MEMORY_LIMIT_MB, TIME_LIMIT_SECONDS
 from smp.ui.visitor.choices import ModelChoice, from_sample
 
 OPENING_SAMPLE = "ising-classroom"
+_SUGGESTING_SHARE = 0.1  # of the time limit
 # The model's digest, the i-bound and the elimination order.
 GraphIdentity = tuple[str, int | str, str]
 
@@ -39,6 +41,8 @@ class Visitor:
     selection: Selection | None = None
     # Why their latest change was refused. It shows until they make another.
     refusal: str | None = None
+    # Why the settings were changed for their model. It shows until they change one.
+    suggested_because: str | None = None
     # The choice and settings before this model, in case inference finds it impossible.
     previous: tuple[ModelChoice, Settings] | None = None
     # Part of the controls' keys: raising it makes them show values that were set from outside.
@@ -59,14 +63,23 @@ class Visitor:
         """Settings that the link fixes stay as they are."""
         self.previous = (self.choice, self.settings)
         self.choice, self.settings = choice, replace(settings or self.settings, **self._fixed())
-        self.refusal = None
+        self.refusal = self.suggested_because = None
         self.revision += 1
+
+    def suggest_settings(self) -> None:
+        """For a model that the last one's settings may not suit."""
+        with self.jobs.turn() as progress:
+            budget = usual_budget(progress).share(_SUGGESTING_SHARE)
+            suggestion = suggest(problem_of(self.choice.model, progress), budget)
+        if not self.clashes(settings := suggestion.apply(self.settings)):
+            self.choose_settings(settings)
+            self.suggested_because = suggestion.reason
 
     def adjust(self, settings: Settings) -> None:
         """Take the values that the controls show."""
         settings = replace(settings, **self._fixed())
         if settings != self.settings:
-            self.settings, self.refusal = settings, None
+            self.settings, self.refusal, self.suggested_because = settings, None, None
 
     def choose_settings(self, settings: Settings) -> bool:
         """Set the settings from outside the controls, which show them from the next whole run.
@@ -78,7 +91,7 @@ class Visitor:
                 f"That would change {', '.join(clashes)}, which your link hides or locks."
             )
             return False
-        self.settings, self.refusal = settings, None
+        self.settings, self.refusal, self.suggested_because = settings, None, None
         self.revision += 1
         return True
 
