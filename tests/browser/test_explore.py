@@ -167,7 +167,8 @@ def test_a_public_grid_runs_and_its_curve_outlives_a_click_but_not_a_control(exp
 
     explore.slide_to("k", "all", "End")
     explore.press("against ε")
-    expect(explore.curve).to_contain_text("Quantisation, ε")
+    expect(explore.curve).to_contain_text(["Quantisation, ε"])
+    explore.wait_until_still()
     explore.wait_for_curve()
     assert explore.plotted("curve")["Variance"] == [0] * 6
 

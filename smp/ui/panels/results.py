@@ -85,7 +85,7 @@ def format_error(error: float) -> str:
 def _facts(result: Result, given_log10_z: float | None) -> list[str]:
     facts = []
     if result.log10_z is not None:
-        facts.append(f"log₁₀ Z = **{result.log10_z:,.3f}** ({result.z_kind})")
+        facts.append(f"log₁₀ Z = **{result.log10_z:z,.3f}** ({result.z_kind})")
     if given_log10_z is not None:
         facts.append(f"log₁₀ Z = {given_log10_z:,.3f} in the PR file")
     ending = "Converged" if result.converged else "Not converged"
