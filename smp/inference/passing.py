@@ -5,10 +5,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol, Self, TypeVar
 
+import numpy as np
+
 from smp import clock
 from smp.budget import UNWATCHED, Budget, OutOfTimeError
 from smp.clusters import JoinGraph
-from smp.compiled import Floats
+from smp.compiled import Floats, Ints
 from smp.errors import ImpossibleEvidenceError
 from smp.representations import Function
 
@@ -138,6 +140,12 @@ class Convergence:
         for item in items:
             self._budget.check("Passing messages", self.iterations / self._rule.iterations)
             yield item
+
+
+def split_into_calls(starts: Ints, work_a_call: int) -> list[Ints]:
+    """The numbers from 0, in runs that each make one compiled call. `starts` add up their work."""
+    calls = starts[:-1] // work_a_call
+    return np.split(np.arange(len(calls)), np.flatnonzero(np.diff(calls)) + 1)
 
 
 def require_possible(log_total: float) -> float:

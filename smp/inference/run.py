@@ -15,7 +15,7 @@ from smp.inference.computation import Answer, Computation
 from smp.inference.methods import METHODS
 from smp.inference.problem import Problem, as_problem
 from smp.inference.result import Result, all_marginals
-from smp.inference.settings import SETTINGS, Settings
+from smp.inference.settings import REPLACED_BY_WIDTH, SETTINGS, Settings
 from smp.model import Model
 from smp.sampling import Samples, given_samples
 
@@ -63,7 +63,7 @@ def prepare(
     run = Computation(problem, settings.as_run(), budget, started)
     run.seconds["simplify"] = clock.now() - started
     run.warnings += problem.model.notes
-    for name in ("epsilon", "update"):
+    for name in REPLACED_BY_WIDTH:
         if run.settings.width != "all" and getattr(run.settings, name) != getattr(settings, name):
             run.warnings.append(
                 f"{SETTINGS[name].title} is left out: with a width, messages are computed by "

@@ -20,7 +20,7 @@ from smp.inference.setting_row import ALWAYS_STORED, Setting, SweepAxis
 # The largest whole number that a browser's number box holds exactly.
 LARGEST_SEED = 2**53 - 1
 # Merging is the loss, in place of ε; and it leaves the opposite message out, not divides it out.
-_REPLACED_BY_WIDTH = ("epsilon", "update")
+REPLACED_BY_WIDTH = ("epsilon", "update")
 _EPSILONS = (0.0, 2.0**-12, 2.0**-8, 2.0**-5, 2.0**-3, 2.0**-1)
 
 
@@ -134,14 +134,14 @@ class Settings:
         """Whether this setting can make a difference to the run."""
         row = SETTINGS[name]
         undrawn = row.part == "samples" and name != "k" and self.k == "all"
-        replaced = name in _REPLACED_BY_WIDTH and self.width != "all"
+        replaced = name in REPLACED_BY_WIDTH and self.width != "all"
         return self.method in row.methods and not undrawn and not (replaced and self.uses("width"))
 
     def as_run(self) -> "Settings":
         """With the values that the method, or a width, fixes."""
         fixes = METHODS[self.method].fixes
         if self.width != "all" and self.uses("width"):
-            fixes = {**fixes, **{name: SETTINGS[name].default for name in _REPLACED_BY_WIDTH}}
+            fixes = {**fixes, **{name: SETTINGS[name].default for name in REPLACED_BY_WIDTH}}
         return replace(self, **fixes) if fixes else self
 
     def changed(self, **values: Any) -> "Settings":

@@ -7,7 +7,7 @@ from smp.budget import DEFAULT_MEMORY_MB, UNWATCHED, Progress
 from smp.inference.exact.components import WeightedFormula
 from smp.inference.methods import METHODS
 from smp.inference.problem import Problem
-from smp.inference.representations import NARROW, REPRESENTATIONS
+from smp.inference.representations import REPRESENTATIONS
 from smp.inference.run import draw_samples, infer
 from smp.inference.settings import Settings
 from smp.inference.solvers import exact
@@ -63,10 +63,11 @@ def warm_up_for(settings: Settings) -> None:
     if (samples := infer(_triangle(_SPINS), small).samples) is not None:
         samples.log_product([0])  # which only a run too large for `small_runs` calls by itself
     infer(with_zeros, replace(small, sampler="search"))
-    if settings.representation == NARROW.name:
+    form = REPRESENTATIONS[settings.representation]
+    if form.has_width:
         # Constraints take a kernel of their own, and a triangle has none.
-        NARROW.function.from_factor(Parity((0, 1)), {0: 2, 1: 2})
-    if settings.uses("representation") and REPRESENTATIONS[settings.representation].choose_order:
+        form.function.from_factor(Parity((0, 1)), {0: 2, 1: 2})
+    if settings.uses("representation") and form.choose_order:
         # A run on a triangle chooses no order, and calls no operator by itself.
         with_zeros.diagram_order(UNWATCHED)
         Trace(with_zeros, replace(small, sampler="search")).extend(1)

@@ -20,7 +20,7 @@ from smp.experiments.trials import Runner, Trial
 from smp.generators import FAMILIES, Recipe
 from smp.inference import Settings
 from smp.inference.planning import graph_for
-from smp.inference.representations import NARROW
+from smp.inference.representations import REPRESENTATIONS
 from smp.inference.settings import LINKED
 from smp.inference.trace import Trace
 from smp.inference.warm_up import warm_up_edge_valued
@@ -100,7 +100,7 @@ class Calculator:
     def trials(self, run: Case) -> list[Trial]:
         """One for each of its runs, with seeds s, s + 1, …"""
         if run not in self._trials:
-            if run["representation"] == NARROW.name:
+            if REPRESENTATIONS[run["representation"]].has_width:
                 self._compile_edge_valued()
             wanted = in_rounds([self.settings(run)], run["runs"])
             trials = all_trials(self._runner(run), wanted, self._tick)

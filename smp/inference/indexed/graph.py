@@ -16,7 +16,14 @@ from smp.inference.indexed.kernels import (
 from smp.inference.indexed.row_sources import row_source
 from smp.inference.indexed.small_runs import SmallRun, is_small
 from smp.inference.inputs import Inputs
-from smp.inference.passing import Convergence, Rule, Size, StructuredGraph, require_possible
+from smp.inference.passing import (
+    Convergence,
+    Rule,
+    Size,
+    StructuredGraph,
+    require_possible,
+    split_into_calls,
+)
 from smp.model.packed import offsets
 from smp.representations import Function, Table
 from smp.representations.logspace import add_to_runs, least_finite, log_sum, log_sum_groups
@@ -48,8 +55,7 @@ class IndexedGraph(StructuredGraph):
         self._small = small = SmallRun(inputs) if is_small(inputs) else None
         self._source = small.rows if small else row_source(inputs)
         self._wiring = small.wiring if small else self._wire_up(inputs.budget)
-        calls = self._wiring.row_start[:-1] // _ROWS_A_CALL
-        self._runs = np.split(np.arange(len(calls)), np.flatnonzero(np.diff(calls)) + 1)
+        self._runs = split_into_calls(self._wiring.row_start, _ROWS_A_CALL)
         # While the values are plain: each potential's log scale, and `least` for the kernel.
         self._plain: tuple[Floats, Floats] | None = None
         if self._graph.edges and not (

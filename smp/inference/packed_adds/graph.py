@@ -12,7 +12,14 @@ from smp.inference.algorithm import potential
 from smp.inference.inputs import Inputs
 from smp.inference.packed_adds import kernels
 from smp.inference.packed_adds.kernels import LEAVES, ROOM, SIZE, START, Scopes, Store
-from smp.inference.passing import Convergence, Rule, Size, StructuredGraph, require_possible
+from smp.inference.passing import (
+    Convergence,
+    Rule,
+    Size,
+    StructuredGraph,
+    require_possible,
+    split_into_calls,
+)
 from smp.model.packed import compressed, offsets
 from smp.representations import Add
 from smp.representations.add.diagram import MOST_AVERAGED, working_bytes
@@ -146,6 +153,4 @@ class PackedAdds(StructuredGraph):
 
 
 def _runs(work: Ints) -> list[Ints]:
-    """The numbers from 0, cut into runs that each make one call."""
-    calls = offsets(work)[:-1] // _WORK_A_CALL
-    return np.split(np.arange(len(calls)), np.flatnonzero(np.diff(calls)) + 1)
+    return split_into_calls(offsets(work), _WORK_A_CALL)

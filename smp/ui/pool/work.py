@@ -12,7 +12,7 @@ from smp.experiments.sweeps import Wanted, in_rounds, settings_at, sweep_runs
 from smp.experiments.trials import Attempt, Trial, nth
 from smp.experiments.tuning import tune
 from smp.inference import Result, Settings, infer
-from smp.inference.representations import NARROW, QUICKEST
+from smp.inference.representations import NARROW, QUICKEST, REPRESENTATIONS
 from smp.inference.setting_row import Value
 from smp.inference.settings import SWEEPABLE
 from smp.inference.warm_up import warm_up_edge_valued
@@ -104,7 +104,7 @@ def run_in_rounds(
 
     A cell over budget is dropped.
     """
-    if any(cell.representation == NARROW.name for cell in cells):
+    if any(REPRESENTATIONS[cell.representation].has_width for cell in cells):
         warm_up_edge_valued(progress)  # before any clock starts
     deadline, held = clock.now() + seconds, 0
     with runner_of(model, progress) as runner:
