@@ -48,10 +48,12 @@ class ExplorePage:
     def slide_to(self, name, shown, key):
         """Press `key` until the slider shows `shown`."""
         for _ in range(30):
-            if self.slider_value(name).inner_text() == shown:
+            # A slider that was set from outside stands beside its old self for a moment.
+            expect(self.slider_value(name)).to_have_count(1)
+            if self.slider_value(name).all_inner_texts() == [shown]:
                 break
-            self.slider(name).press(key)
-        expect(self.slider_value(name)).to_have_text(shown)
+            self.slider(name).first.press(key)
+        expect(self.slider_value(name)).to_have_text([shown])
 
     def open_extras(self):
         self.sidebar.get_by_text("Evidence and exact marginals").click()

@@ -144,7 +144,7 @@ def test_a_public_grid_runs_and_its_curve_outlives_a_click_but_not_a_control(exp
     grid = public_data / "ising" / "Grids_15.uai"
     explore.upload("model", grid.name, grid.read_bytes())
     explore.wait_for_result(grid.name)
-    expect(explore.slider_value("width")).to_have_text("8")
+    expect(explore.slider_value("width")).to_have_text(["8"])
     explore.press("Sparse")
     explore.slide_to("i", "1", "Home")
     explore.slide_to("i", "4", "ArrowRight")
